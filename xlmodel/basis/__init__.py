@@ -1,0 +1,1 @@
+"""Building blocks that every product shares: tables, curves, dates and loan schedules."""

@@ -1,0 +1,27 @@
+"""Array types, and the few array operations that several layers use."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+
+
+def sum_by_year(monthly: Floats) -> Floats:
+    """Totals over each 12 months of the last axis, which holds whole years."""
+    return monthly.reshape(*monthly.shape[:-1], -1, 12).sum(axis=-1)
+
+
+def sum_from(values: Floats) -> Floats:
+    """For each position of the last axis, and one past its end, the total from there on."""
+    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    totals[..., :-1] = np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+    return totals
+
+
+def ratio(numerator: Floats | float, denominator: Floats | float) -> Floats:
+    """The quotient, or NaN where there is none. Results show NaN as "n/a", never as zero."""
+    top, bottom = np.broadcast_arrays(numerator, denominator)
+    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)

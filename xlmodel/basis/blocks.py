@@ -1,0 +1,54 @@
+"""Work on blocks of policies in threads, and hand the results back in a fixed order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from xlmodel.basis.arrays import Ints
+
+BLOCK_POLICIES = 1024
+
+Result = TypeVar("Result")
+Progress = Callable[[float], None]
+"""Called with the share of the work done so far, from 0 to 1."""
+
+
+def no_progress(share: float) -> None:
+    """Report to nobody."""
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS when it is set, else one thread a processor."""
+    return max(int(os.environ.get("NUMBA_NUM_THREADS") or os.cpu_count() or 1), 1)
+
+
+def split(sorted_groups: Ints, size: int = BLOCK_POLICIES) -> list[slice]:
+    """Blocks of at most `size` policies, none of which spans two groups."""
+    edges = [0, *(np.flatnonzero(np.diff(sorted_groups)) + 1).tolist(), len(sorted_groups)]
+    return [
+        slice(start, min(start + size, end))
+        for first, end in pairwise(edges)
+        for start in range(first, end, size)
+    ]
+
+
+def map_blocks(
+    work: Callable[[slice], Result], blocks: Sequence[slice], progress: Progress = no_progress
+) -> Iterator[tuple[slice, Result]]:
+    """Each block with its result, in the order given, whatever the number of threads.
+
+    Only a few results wait at a time, so memory does not grow with the book.
+    """
+    threads = thread_count()
+    with ThreadPoolExecutor(threads) as pool:
+        waiting: deque[Future[Result]] = deque()
+        for done, block in enumerate(blocks):
+            ahead = blocks[done + len(waiting) : done + 2 * threads]
+            waiting.extend(pool.submit(work, later) for later in ahead)
+            yield block, waiting.popleft().result()
+            progress((done + 1) / len(blocks))

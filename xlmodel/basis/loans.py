@@ -1,0 +1,51 @@
+"""Loan schedules, unrounded, as the projection uses them."""
+
+import math
+
+from xlmodel.basis.arrays import Floats
+from xlmodel.basis.compiled import kernel
+
+LOAN_TYPES = ("annuity", "linear", "bullet")
+ANNUITY, LINEAR, BULLET = range(3)
+
+
+@kernel
+def first_repayment(amount: float, period_rate: float, periods: int) -> float:
+    """The capital in an annuity's first instalment; later ones grow at the loan's rate."""
+    if period_rate == 0:
+        return amount / periods
+    return amount * period_rate / math.expm1(periods * math.log1p(period_rate))
+
+
+@kernel
+def fill_schedule(
+    loan_type: int,
+    capital: float,
+    annual_rate: float,
+    term_months: int,
+    frequency: int,
+    deferral_months: int,
+    residual_value: float,
+    balance: Floats,
+    payment: Floats,
+) -> None:
+    """By loan month, the opening balance and the regular payment spread over its period."""
+    period_months, period_rate = 12 // frequency, annual_rate / frequency
+    repayments = (term_months - deferral_months) // period_months
+    repayment, growth = 0.0, 1.0
+    if loan_type == ANNUITY:
+        repayment = first_repayment(capital - residual_value, period_rate, repayments)
+        growth += period_rate
+    elif loan_type == LINEAR:
+        repayment = (capital - residual_value) / repayments
+
+    owed = capital
+    for start in range(0, term_months, period_months):
+        repaid = 0.0
+        if start >= deferral_months:
+            repaid = repayment
+            repayment *= growth
+        for month in range(start, start + period_months):
+            balance[month] = owed
+            payment[month] = max(owed * period_rate + repaid, 0.0) / period_months
+        owed -= repaid

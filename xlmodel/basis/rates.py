@@ -1,0 +1,52 @@
+"""Lookup tables packed into flat arrays, for kernels to read."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.basis.compiled import kernel
+from xlmodel.basis.lookup import NOT_COVERED, Grid
+
+
+class Rates(NamedTuple):
+    """Several tables end to end. A rate's position is the sum of three offsets."""
+
+    values: Floats
+    policy_offsets: Ints  # [policy, table]
+    age_offsets: Ints  # [table, age]
+    year_offsets: Ints  # [table, policy year]
+
+    def of(self, policies: slice | Ints) -> "Rates":
+        return self._replace(policy_offsets=self.policy_offsets[policies])
+
+
+def pack(tables: Sequence[tuple[Grid, Floats]]) -> Rates:
+    """Pack tables, each given as its grid and the value on each of its rows."""
+    values, policy_offsets, start = [], [], 0
+    for grid, by_row in tables:
+        values.append(np.where(grid.rows == NOT_COVERED, np.nan, by_row[grid.rows]).ravel())
+        policy_offsets.append(start + grid.classes * grid.rows[0].size)
+        start += grid.rows.size
+    return Rates(
+        np.concatenate(values),
+        np.stack(policy_offsets, axis=1),
+        np.stack([grid.age_bands * grid.rows.shape[2] for grid, _ in tables]),
+        np.stack([grid.year_bands for grid, _ in tables]),
+    )
+
+
+@kernel
+def rate(rates: Rates, table: int, policy: int, age: int, policy_year: int) -> float:
+    return rates.values[
+        rates.policy_offsets[policy, table]
+        + rates.age_offsets[table, age]
+        + rates.year_offsets[table, policy_year]
+    ]
+
+
+@kernel
+def monthly_decrement(annual: float) -> float:
+    """The monthly probability that compounds to an annual one."""
+    return 1.0 - (1.0 - min(annual, 1.0)) ** (1 / 12)

@@ -1,0 +1,1 @@
+"""Insurance products: policies in, cash flows and shocked values out."""
