@@ -13,6 +13,7 @@ from xlmodel.basis.arrays import Ints
 
 BLOCK_POLICIES = 1024
 
+Block = TypeVar("Block")
 Result = TypeVar("Result")
 Progress = Callable[[float], None]
 """Called with the share of the work done so far, from 0 to 1."""
@@ -20,6 +21,11 @@ Progress = Callable[[float], None]
 
 def no_progress(share: float) -> None:
     """Report to nobody."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """The progress of one stage, which takes the whole from `start` to `end`."""
+    return lambda share: progress(start + share * (end - start))
 
 
 def thread_count() -> int:
@@ -38,8 +44,8 @@ def split(sorted_groups: Ints, size: int = BLOCK_POLICIES) -> list[slice]:
 
 
 def map_blocks(
-    work: Callable[[slice], Result], blocks: Sequence[slice], progress: Progress = no_progress
-) -> Iterator[tuple[slice, Result]]:
+    work: Callable[[Block], Result], blocks: Sequence[Block], progress: Progress = no_progress
+) -> Iterator[tuple[Block, Result]]:
     """Each block with its result, in the order given, whatever the number of threads.
 
     Only a few results wait at a time, so memory does not grow with the book.

@@ -25,10 +25,6 @@ class Continuance:
     parts: Floats | None = None
 
     @property
-    def lookup(self) -> Lookup:
-        return Lookup(self.keys, pd.DataFrame(index=self.keys.index))
-
-    @property
     def stay(self) -> Floats:
         """L(d + 1) / L(d). The last column is 0 and stands for every later duration."""
         now = self.survivors
@@ -49,7 +45,7 @@ def by_month(durations_months: Floats, survivors: Floats) -> Floats:
 
 def _at_age(table: Continuance, age: int) -> Floats:
     """The first row of a BCAC table stands for all younger ages, the last for all older ones."""
-    row = table.lookup.rows(pd.DataFrame({"age": [max(age, table.keys["age"].min())]}))
+    row = Lookup(table.keys).rows(pd.DataFrame({"age": [max(age, table.keys["age"].min())]}))
     return table.survivors[row[0]]
 
 

@@ -39,7 +39,6 @@ class Lookup:
     """
 
     keys: pd.DataFrame
-    values: pd.DataFrame
 
     def _is_band(self, key: str) -> bool:
         return bool(pd.api.types.is_numeric_dtype(self.keys[key]))

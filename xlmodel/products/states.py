@@ -66,7 +66,9 @@ def padded(cohorts: int) -> int:
 def new_path(months: int) -> Path:
     width = padded(months + 1)
     times = months + 1
-    return Path(np.zeros(times), np.zeros(times), np.zeros(months), np.zeros(width), np.zeros(width))
+    return Path(
+        np.zeros(times), np.zeros(times), np.zeros(months), np.zeros(width), np.zeros(width)
+    )
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Loan insurance: the balance is repaid on death, and the instalments during disability."""

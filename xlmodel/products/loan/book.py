@@ -1,0 +1,114 @@
+"""A book of loans and its assumptions, as the kernels read them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.basis.rates import Rates
+from xlmodel.products.claims_reserves import ClaimParts
+from xlmodel.products.states import ClaimTable
+
+LOAN = np.dtype(
+    [
+        # Timing. The projection of a loan starts at `entry`, in months from the valuation date.
+        ("entry", np.int64),
+        ("elapsed_months", np.int64),  # of the loan, at entry
+        ("age_months", np.int64),  # at entry
+        ("months", np.int64),  # left to project
+        ("disability_months", np.int64),  # of those, the ones with disability cover
+        # The loan.
+        ("loan_type", np.int64),
+        ("capital", np.float64),
+        ("interest_rate", np.float64),
+        ("term_months", np.int64),
+        ("frequency", np.int64),
+        ("deferral_months", np.int64),
+        ("residual_value", np.float64),
+        # The cover.
+        ("count", np.float64),
+        ("share", np.float64),
+        ("loading", np.float64),
+        ("on_initial_capital", np.bool_),
+        ("waiting_months", np.float64),
+        ("own_tariff", np.float64, 2),  # by cover; NaN where the tariff table applies
+        # Claims.
+        ("in_claim", np.bool_),
+        ("claim_age", np.int64),
+        ("claim_months", np.int64),
+        ("continuance_class", np.int64),
+        ("reserving_class", np.int64),
+    ],
+    align=True,
+)
+
+RATE_TABLES = (
+    "mortality",
+    "incidence",
+    "lapse",
+    "reserving_mortality",
+    "reserving_incidence",
+    "commission",
+)
+"""The first tables of `Book.rates`. Pairs follow, death then disability: the tariff, then each
+table of factors on it."""
+RESERVING_OFFSET, COMMISSION_TABLE, TARIFF_TABLE = 3, 5, 6
+
+
+class Terms(NamedTuple):
+    """What the product charges and costs."""
+
+    premium_waiver: bool
+    premium_loading: float  # premium / pure premium
+    admin_expense: float
+    acquisition_expense: float
+    claims_expense: float
+    acquisition_per_policy: float
+    policy_expense: Floats  # [month from the valuation date], with inflation
+
+
+class Discounting(NamedTuple):
+    """Factors by month from the valuation date."""
+
+    market: Floats  # [time]
+    death_claims: Floats  # [month of death], over the months in which the claim is paid
+    technical: Floats  # [cover, time]
+
+
+class ClaimTables(NamedTuple):
+    best_estimate: ClaimTable
+    slower_recovery: ClaimTable
+    reserving: ClaimTable
+    parts: ClaimParts
+
+
+class Cessions(NamedTuple):
+    """Proportional reinsurance, policy by policy."""
+
+    shares: Floats  # [policy, treaty, cover]
+    commissions: Floats  # [treaty], as a share of the ceded premium
+
+    def of(self, policies: slice) -> "Cessions":
+        return self._replace(shares=self.shares[policies])
+
+
+@dataclass(frozen=True)
+class Book:
+    """Loans sorted by group, then so that neighbours share their continuance rates."""
+
+    loans: np.ndarray  # of LOAN
+    rows: Ints  # each loan's row in the list of policies
+    groups: Ints
+    group_count: int
+    rates: Rates
+    cessions: Cessions
+    terms: Terms
+    discounting: Discounting
+    claim_tables: ClaimTables
+    settlement: Floats  # the share of a death claim paid 0, 1, 2… months after the death
+    months: int  # to the last payment
+
+    @property
+    def years(self) -> int:
+        return -(-self.months // 12)

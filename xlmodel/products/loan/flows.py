@@ -1,0 +1,139 @@
+"""A loan's expected lives and cash flows, month by month."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats
+from xlmodel.basis.compiled import kernel
+from xlmodel.basis.rates import Rates
+from xlmodel.products.loan.book import Cessions, Terms
+from xlmodel.products.loan.months import (
+    Loan,
+    Months,
+    fill_months,
+    new_claim_room,
+    new_months,
+    possible_claims,
+)
+from xlmodel.products.states import (
+    DEATH,
+    DISABILITY,
+    LAPSE,
+    MORTALITY,
+    ClaimTable,
+    Path,
+    new_path,
+    start_path,
+    step_forward,
+)
+
+LIVES = ("active", "disabled", "deaths", "lapses", "entries", "maturities")
+ACTIVE, DISABLED, DEATHS, LAPSES, ENTRIES, MATURITIES = range(6)
+PREMIUMS, CLAIMS, COMMISSIONS, EXPENSES = range(4)
+
+
+class Flows(NamedTuple):
+    """Totals by month from the valuation date.
+
+    Death claims stand in the month of death, and expenses leave out the handling of claims.
+    """
+
+    lives: Floats  # [LIVES, month]; states are at the month's end, before loans mature
+    amounts: Floats  # [first year end in force, cover, item, month]
+    ceded: Floats  # [first year end in force, treaty, cover, premiums or claims, month]
+    benefits_by_onset: Floats  # [year of onset]; year 0 holds the claims already open
+
+
+@kernel
+def first_year(loan: Loan) -> int:
+    """The first year end at which the loan counts in reserves and SCR."""
+    return (loan.entry + 11) // 12
+
+
+@kernel
+def _add_lives(loan: Loan, months: Months, path: Path, lives: Floats) -> None:
+    for month in range(loan.months):
+        at, mortality = loan.entry + month, months.decrements[MORTALITY, month]
+        surviving = path.active[month] * (1.0 - mortality)
+        lives[ACTIVE, at] += loan.count * path.active[month + 1]
+        lives[DISABLED, at] += loan.count * path.disabled[month + 1]
+        lives[DEATHS, at] += loan.count * (path.active[month] + path.disabled[month]) * mortality
+        lives[LAPSES, at] += loan.count * surviving * months.decrements[LAPSE, month]
+    lives[ENTRIES, loan.entry] += loan.count
+    remaining = path.active[loan.months] + path.disabled[loan.months]
+    lives[MATURITIES, loan.entry + loan.months - 1] += loan.count * remaining
+
+
+@kernel
+def _fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats) -> None:
+    disabled_pay = 0.0 if terms.premium_waiver else 1.0
+    for cover in range(2):
+        for month in range(loan.months):
+            paying = path.active[month] + disabled_pay * path.disabled[month]
+            premium = paying * months.pure_premium[cover, month] * terms.premium_loading
+            amounts[cover, PREMIUMS, month] = premium
+            amounts[cover, COMMISSIONS, month] = premium * months.commission_rate[month]
+            amounts[cover, EXPENSES, month] = premium * months.expense_rate[month]
+    for month in range(loan.months):
+        alive = path.active[month] + path.disabled[month]
+        deaths = alive * months.decrements[MORTALITY, month]
+        amounts[DEATH, EXPENSES, month] += alive * months.policy_expense[month]
+        amounts[DEATH, CLAIMS, month] = deaths * months.death_claim[month]
+        amounts[DISABILITY, CLAIMS, month] = path.paid[month] * months.benefit[month]
+
+
+@kernel
+def _add_scaled(total: Floats, amounts: Floats, weight: float, entry: int, months: int) -> None:
+    for item in range(len(total)):
+        later = total[item, entry : entry + months]
+        for month in range(months):
+            later[month] += weight * amounts[item, month]
+
+
+@kernel
+def add_flows(
+    loan: Loan,
+    months: Months,
+    path: Path,
+    terms: Terms,
+    ceded_shares: Floats,
+    amounts: Floats,
+    out: Flows,
+) -> None:
+    """Add a loan whose path has been projected. `amounts` is room for its own flows."""
+    _add_lives(loan, months, path, out.lives)
+    _fill_amounts(loan, months, path, terms, amounts)
+    year = first_year(loan)
+    for cover in range(2):
+        _add_scaled(out.amounts[year, cover], amounts[cover], loan.count, loan.entry, loan.months)
+        for treaty in range(len(ceded_shares)):
+            ceded, weight = out.ceded[year, treaty, cover], loan.count * ceded_shares[treaty, cover]
+            _add_scaled(ceded, amounts[cover], weight, loan.entry, loan.months)
+    if loan.disability_months > 0:
+        out.benefits_by_onset[0] += loan.count * path.benefits[0]
+        for month in range(loan.disability_months):
+            onset_year = (loan.entry + month) // 12 + 1
+            out.benefits_by_onset[onset_year] += loan.count * path.benefits[month + 1]
+
+
+@kernel
+def project_flows(
+    loans: np.ndarray,
+    rates: Rates,
+    cessions: Cessions,
+    terms: Terms,
+    continuance: ClaimTable,
+    out: Flows,
+) -> None:
+    """Project a block of loans, without reserves or shocks."""
+    longest = loans["months"].max()
+    months, path, room = new_months(longest), new_path(longest), new_claim_room(longest)
+    amounts = np.zeros((2, 4, longest))
+    for policy in range(len(loans)):
+        loan = loans[policy]
+        fill_months(loan, rates, policy, terms, months)
+        claims = possible_claims(loan, continuance, loan.continuance_class, room)
+        start_path(path, claims, loan.in_claim)
+        step_forward(path, months.decrements, claims, months.benefit, 0, loan.months)
+        add_flows(loan, months, path, terms, cessions.shares[policy], amounts, out)

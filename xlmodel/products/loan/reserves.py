@@ -1,0 +1,141 @@
+"""A loan's statutory reserves at each year end, on the reserving tables and technical rates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats
+from xlmodel.basis.compiled import kernel
+from xlmodel.basis.continuance import INCAPACITY_MONTHS
+from xlmodel.basis.rates import Rates
+from xlmodel.products.claims_reserves import step_back_claims, value_parts
+from xlmodel.products.loan.book import ClaimTables, Discounting
+from xlmodel.products.loan.months import (
+    ClaimRoom,
+    Loan,
+    Months,
+    fill_rates,
+    new_claim_room,
+    possible_claims,
+)
+from xlmodel.products.shocks import YearEnds
+from xlmodel.products.states import (
+    DEATH,
+    DISABILITY,
+    Cohorts,
+    Outgo,
+    new_outgo,
+    padded,
+    step_back,
+    weighted_sum,
+)
+
+DEATH_RISING_RISK, DISABILITY_RISING_RISK, OPEN_CLAIMS, INCAPACITY, PENDING_INVALIDITY = range(5)
+RESERVE_COVERS = (DEATH, DISABILITY, DISABILITY, DISABILITY, DISABILITY)
+"""The cover of each reserve above. The last two are parts of OPEN_CLAIMS."""
+
+
+class ReserveRoom(NamedTuple):
+    """Working arrays, and in `reserves[kind, year end]` the result for one life."""
+
+    annual: Floats
+    decrements: Floats
+    claims: ClaimRoom
+    outgo: Outgo
+    active: Floats
+    extra: Floats
+    claim_value: Floats
+    reserves: Floats
+
+
+@kernel
+def new_reserve_room(months: int) -> ReserveRoom:
+    width = padded(months + 1)
+    return ReserveRoom(
+        np.zeros((3, months)),
+        np.zeros((3, months)),
+        new_claim_room(months),
+        new_outgo(months),
+        np.zeros(2),
+        np.zeros((2, width)),
+        np.zeros(width),
+        np.zeros((len(RESERVE_COVERS), months // 12 + 2)),
+    )
+
+
+@kernel
+def _fill_pure_outgo(
+    loan: Loan, months: Months, waiver: bool, technical: Floats, outgo: Outgo
+) -> None:
+    for month in range(loan.months):
+        time = loan.entry + month
+        for cover in range(2):
+            premium = months.pure_premium[cover, month] * technical[cover, time]
+            outgo.active[cover, month] = -premium
+            outgo.disabled[cover, month] = 0.0 if waiver else -premium
+        outgo.death[month] = months.death_claim[month] * technical[DEATH, time + 1]
+        outgo.benefit[month] = months.benefit[month] * technical[DISABILITY, time + 1]
+
+
+@kernel
+def _split_open_claims(
+    loan: Loan, tables: ClaimTables, claims: Cohorts, lives: Floats, benefit: Floats, time: int
+) -> tuple[float, float]:
+    """Only claims of 36 months or less can still be in incapacity."""
+    incapacity = pending = 0.0
+    for cohort in range(min(time + 1, claims.size)):
+        duration, age = time - cohort, (loan.age_months + cohort - 1) // 12
+        if cohort == 0:
+            duration, age = time + loan.claim_months, loan.claim_age
+        if duration <= INCAPACITY_MONTHS and lives[cohort] > 0:
+            row, paid_from = (
+                tables.reserving.rows[loan.reserving_class, age],
+                claims.paid_from[cohort],
+            )
+            now, later = value_parts(
+                tables.parts, row, duration, benefit, paid_from, time, loan.disability_months
+            )
+            incapacity += lives[cohort] * now
+            pending += lives[cohort] * later
+    return incapacity, pending
+
+
+@kernel
+def value_reserves(
+    loan: Loan,
+    rates: Rates,
+    policy: int,
+    months: Months,
+    waiver: bool,
+    discounting: Discounting,
+    tables: ClaimTables,
+    ends: YearEnds,
+    room: ReserveRoom,
+) -> None:
+    """Fill `room.reserves`, given the best-estimate states in `ends`."""
+    fill_rates(loan, rates, policy, True, room.annual, room.decrements)
+    _fill_pure_outgo(loan, months, waiver, discounting.technical, room.outgo)
+    claims = possible_claims(loan, tables.reserving, loan.reserving_class, room.claims)
+    room.active[:] = 0.0
+    room.extra[:] = 0.0
+    room.claim_value[:] = 0.0
+
+    first_year_end, benefit = -loan.entry % 12, room.outgo.benefit
+    for year in range((loan.months - first_year_end + 11) // 12 - 1, -1, -1):
+        time = first_year_end + 12 * year
+        next_time, cohorts = min(time + 12, loan.months), min(time + 1, claims.size)
+        step_back(room.active, room.extra, room.decrements, claims, room.outgo, time, next_time)
+        step_back_claims(room.claim_value, claims, benefit, time, next_time)
+
+        active, disabled = ends.active[year], ends.cohorts[year]
+        alive = active + disabled[:cohorts].sum()
+        incapacity = pending = 0.0
+        if len(tables.parts.pending) > 0:
+            incapacity, pending = _split_open_claims(loan, tables, claims, disabled, benefit, time)
+        reserves = room.reserves[:, year]
+        reserves[DEATH_RISING_RISK] = alive * max(room.active[DEATH], 0.0)
+        reserves[DISABILITY_RISING_RISK] = active * max(room.active[DISABILITY], 0.0)
+        reserves[OPEN_CLAIMS] = weighted_sum(disabled, room.claim_value, cohorts)
+        reserves[INCAPACITY], reserves[PENDING_INVALIDITY] = incapacity, pending
+        for kind, cover in enumerate(RESERVE_COVERS):
+            reserves[kind] /= discounting.technical[cover, loan.entry + time]
