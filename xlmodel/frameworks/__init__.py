@@ -1,0 +1,1 @@
+"""Reporting frameworks: cash flows in, measures out. Each serves every product."""

@@ -1,0 +1,83 @@
+"""From underwriting charges to the SCR and the risk margin, at every year end."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats, ratio
+from xlmodel.frameworks.solvency.aggregation import BSCR, HEALTH, HEALTH_SLT, LIFE
+from xlmodel.frameworks.solvency.rules import Regime
+
+LAPSE_SHOCKS = ("lapse_up", "lapse_down", "lapse_mass")
+RISKS = ("mortality", "longevity", "disability", "expense", *LAPSE_SHOCKS)
+CHARGES = (
+    *(f"{module}_{risk}" for risk in RISKS for module in ("life", "health")),
+    "life_catastrophe",
+    "health_catastrophe",
+    "default",
+)
+
+# Article 204.
+OPERATIONAL_CAP_SHARE = 0.30
+LIFE_PREMIUM_SHARE, LIFE_PROVISION_SHARE, PREMIUM_GROWTH_THRESHOLD = 0.04, 0.0045, 1.2
+
+
+@dataclass(frozen=True)
+class Volumes:
+    """What operational risk is measured on, by year end and gross of reinsurance."""
+
+    premiums: Floats  # earned in the last 12 months
+    earlier_premiums: Floats  # in the 12 months before those
+    best_estimate: Floats
+
+
+def operational_scr(bscr: Floats, volumes: Volumes) -> Floats:
+    """Article 204, for life and health SLT business that is not unit-linked."""
+    growth = np.maximum(volumes.premiums - PREMIUM_GROWTH_THRESHOLD * volumes.earlier_premiums, 0)
+    on_premiums = LIFE_PREMIUM_SHARE * (volumes.premiums + growth)
+    on_provisions = LIFE_PROVISION_SHARE * np.maximum(volumes.best_estimate, 0)
+    return np.minimum(OPERATIONAL_CAP_SHARE * bscr, np.maximum(on_premiums, on_provisions))
+
+
+def deferred_tax_adjustment(loss: Floats, tax_rate: Floats, liability: Floats) -> Floats:
+    """Article 207, with no credit for future profits: the relief is capped at the tax liability."""
+    return 0.0 - np.minimum(tax_rate * loss, liability)
+
+
+def risk_margin(scr: Floats, discount: Floats, regime: Regime) -> Floats:
+    """Articles 37 to 39, at each year end. `discount` runs one year further than `scr`."""
+    decay = np.maximum(regime.risk_margin_decay ** np.arange(len(scr)), regime.risk_margin_floor)
+    costs = regime.cost_of_capital * scr * discount[1:]
+    return np.array([costs[t:] @ decay[: len(scr) - t] for t in range(len(scr))]) / discount[:-1]
+
+
+def basic_scr(charges: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The modules and the BSCR, from the charges named in CHARGES."""
+
+    def risks_of(module: str) -> dict[str, Floats]:
+        lapse = np.max([charges[f"{module}_{shock}"] for shock in LAPSE_SHOCKS], axis=0)
+        others = (risk for risk in RISKS if risk not in LAPSE_SHOCKS)
+        return {"lapse": lapse, **{risk: charges[f"{module}_{risk}"] for risk in others}}
+
+    life = LIFE.aggregate({**risks_of("life"), "catastrophe": charges["life_catastrophe"]})
+    health_slt = HEALTH_SLT.aggregate(risks_of("health"))
+    health = HEALTH.aggregate({"slt": health_slt, "catastrophe": charges["health_catastrophe"]})
+    bscr = BSCR.aggregate({"life": life, "health": health, "default": charges["default"]})
+    return {"life": life, "health_slt": health_slt, "health": health, "bscr": bscr}
+
+
+def capital_by_year(
+    charges: Mapping[str, Floats], volumes: Volumes, tax_rate: Floats, deferred_tax: float
+) -> dict[str, Floats]:
+    """The charges with every aggregate above them, down to `scr`.
+
+    The deferred tax liability is given at the valuation date, and runs off with the loss.
+    """
+    modules = basic_scr(charges)
+    operational = operational_scr(modules["bscr"], volumes)
+    loss = modules["bscr"] + operational
+    liability = deferred_tax * np.nan_to_num(ratio(loss, loss[0]))
+    absorption = deferred_tax_adjustment(loss, tax_rate, liability)
+    totals = {"operational": operational, "loss_absorption": absorption, "scr": loss + absorption}
+    return {**charges, **modules, **totals}
