@@ -1,0 +1,1 @@
+"""Declared tables: what each column holds, and how cells become checked, typed data."""

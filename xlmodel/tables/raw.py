@@ -1,0 +1,107 @@
+"""A table as it was found: cells of any type, and where each one stands."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlmodel.basis.arrays import Ints
+from xlmodel.tables.problems import Place, cell_name
+
+
+@dataclass(frozen=True)
+class CellError:
+    """A cell that shows an error such as #N/A or, with no code, a formula never calculated."""
+
+    code: str = ""
+
+
+def is_blank(cell: object) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    return (
+        cell is None
+        or cell is pd.NaT
+        or cell is pd.NA
+        or (isinstance(cell, float) and cell != cell)
+    )
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """`cells` has a column for each header, numbered from 0."""
+
+    headers: Sequence[Any]
+    cells: pd.DataFrame
+    sheet: str
+    header_row: int  # counted from 0, like the two below
+    rows: Ints
+    columns: Sequence[int]
+    dates_from_1904: bool | None = None  # None where the source does not say
+    decimal_mark: str | None = None  # where the source shows which it uses
+
+    def place(self, row: int, column: int) -> Place:
+        return Place(self.sheet, cell_name(int(self.rows[row]), self.columns[column]))
+
+    def header_place(self, column: int = 0) -> Place:
+        columns = self.columns or [0]
+        return Place(self.sheet, cell_name(self.header_row, columns[column]))
+
+    def tidied(self) -> "RawTable":
+        """Without its empty rows, and without the empty columns that have no header."""
+        empty = np.ones(len(self.cells), bool)
+        for position in self.cells:
+            if empty.any():
+                empty[empty] = _blanks(self.cells[position][empty])
+        kept = [
+            position
+            for position, header in enumerate(self.headers)
+            if not is_blank(header) or not _blanks(self.cells[position]).all()
+        ]
+        cells = self.cells[kept] if not empty.any() else self.cells.loc[~empty, kept]
+        return replace(
+            self,
+            headers=[self.headers[position] for position in kept],
+            cells=cells.set_axis(range(len(kept)), axis=1).reset_index(drop=True),
+            rows=self.rows[~empty],
+            columns=[self.columns[position] for position in kept],
+        )
+
+
+def _blanks(cells: pd.Series) -> np.ndarray:
+    if cells.dtype == object:
+        return np.fromiter(map(is_blank, cells), bool, len(cells))
+    if isinstance(cells.dtype, pd.StringDtype):
+        return (cells.isna() | (cells.str.strip() == "")).to_numpy(bool)
+    return cells.isna().to_numpy()
+
+
+def from_rows(
+    rows: Sequence[Sequence[Any]], sheet: str, top: int = 0, left: int = 0, **source: Any
+) -> RawTable:
+    """A table whose first row is its header, with its corner at (`top`, `left`)."""
+    headers = list(rows[0]) if len(rows) else []
+    cells = np.empty((max(len(rows) - 1, 0), len(headers)), dtype=object)
+    if cells.size:
+        cells[:] = rows[1:]
+    frame, positions = pd.DataFrame(cells, dtype=object), top + 1 + np.arange(len(cells))
+    return RawTable(
+        headers, frame, sheet, top, positions, range(left, left + len(headers)), **source
+    )
+
+
+def from_frame(frame: pd.DataFrame, sheet: str) -> RawTable:
+    """A frame, placed as if its header were on row 1. A named index counts as columns."""
+    if any(name is not None and name not in frame for name in frame.index.names):
+        frame = frame.reset_index()
+    width = frame.shape[1]
+    cells = frame.set_axis(range(width), axis=1).reset_index(drop=True)
+    return RawTable(
+        list(frame.columns), cells, sheet, 0, np.arange(1, len(frame) + 1), range(width)
+    )
+
+
+def from_pairs(pairs: Mapping[str, Any], sheet: str) -> RawTable:
+    return from_rows([("name", "value"), *pairs.items()], sheet)
