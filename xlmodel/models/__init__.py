@@ -1,0 +1,1 @@
+"""One model for each kind of workbook: its inputs, its outputs, and how they are joined."""

@@ -1,0 +1,20 @@
+"""The loan model: the loan product joined to accounts, reinsurance and Solvency II."""
+
+from xlmodel.models.loan.inputs import KEYS, SETTINGS, TABLES
+from xlmodel.models.loan.outputs import OUTPUTS, SUMMARY_CHARTS
+from xlmodel.models.loan.run import LoanRun
+from xlmodel.models.model import Model
+from xlmodel.models.outputs import FIGURES, HEADLINES
+
+LOAN = Model(
+    name="loan",
+    title="Loan insurance",
+    settings=SETTINGS,
+    inputs=TABLES,
+    keys=KEYS,
+    outputs=OUTPUTS,
+    figures=FIGURES,
+    headlines=HEADLINES,
+    summary_charts=SUMMARY_CHARTS,
+    prepare=LoanRun,
+)

@@ -1,0 +1,153 @@
+"""From checked inputs to the book that the kernels project."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.basis.continuance import Continuance
+from xlmodel.basis.curves import flat_curve
+from xlmodel.basis.lookup import Grid
+from xlmodel.basis.rates import pack
+from xlmodel.frameworks.reinsurance import ceded_shares
+from xlmodel.frameworks.solvency.underwriting import slower_recovery
+from xlmodel.models.bases import read_curve, read_tax_rates
+from xlmodel.models.grouping import Groups, read_groups
+from xlmodel.models.loan.policies import read_loans
+from xlmodel.models.loan.rating import Rating
+from xlmodel.models.lookups import PolicyKeys
+from xlmodel.models.model import Inputs
+from xlmodel.models.pricing import Company
+from xlmodel.models.treaties import read_treaties
+from xlmodel.products.claim_tables import claim_parts, claim_table
+from xlmodel.products.loan.book import Book, Cessions, ClaimTables, Discounting, Terms
+from xlmodel.products.states import COVERS
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.settings import Settings
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import nearest, say
+
+LIKE_A_COLUMN = 0.75
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    book: Book
+    company: Company
+    groups: Groups | None
+
+
+def _settlement(table: Table | None, findings: Findings) -> Floats:
+    if table is None or not table.sound.all():
+        return np.ones(1)
+    shares = np.bincount(table.numbers("month").astype(int), table.numbers("share"))
+    if abs(shares.sum() - 1) > 1e-9:
+        message = say(
+            "The shares add up to {total}. Make them add up to 1.", total=f"{shares.sum():.9g}"
+        )
+        findings.refuse(table.header_place("share"), message)
+    return np.trim_zeros(shares, "b")
+
+
+def _terms(settings: Settings, months: int) -> Terms:
+    loading = (1 + settings["safety_loading"]) * (1 + settings["margin_loading"])
+    inflation = (1.0 + settings["expense_inflation"]) ** (np.arange(months) / 12)
+    return Terms(
+        premium_waiver=settings["premium_waiver"],
+        premium_loading=loading / (1 - settings["expense_loading"]),
+        admin_expense=settings["admin_expense"],
+        acquisition_expense=settings["acquisition_expense"],
+        claims_expense=settings["claims_expense"],
+        acquisition_per_policy=settings["acquisition_per_policy"],
+        policy_expense=settings["expense_per_policy"] / 12 * inflation,
+    )
+
+
+def _discounting(company: Company, settlement: Floats, months: int) -> Discounting:
+    """The factors run a year past the last year end, for the risk margin."""
+    months += 24
+    market = company.curve.monthly_discount(months + len(settlement))
+    rates = (company.settings[f"{cover}_technical_rate"] for cover in COVERS)
+    technical = np.array([flat_curve(rate).monthly_discount(months) for rate in rates])
+    return Discounting(market, np.correlate(market[1:], settlement), technical)
+
+
+def _claim_tables(
+    best: tuple[Continuance, Grid], reserving: tuple[Continuance, Grid]
+) -> ClaimTables:
+    table = claim_table(*best)
+    slower = table._replace(stay=slower_recovery(table.stay))
+    return ClaimTables(table, slower, claim_table(*reserving), claim_parts(reserving[0]))
+
+
+def _note_unused_columns(keys: PolicyKeys) -> None:
+    policies = keys.policies
+    absent = [column.key for column in policies.declared.columns if column.key not in policies]
+    for key in policies.undeclared:
+        if key not in keys.used and (guess := nearest(key, absent, LIKE_A_COLUMN)):
+            message = say(
+                "The column {name} is not used. Should it be {guess}?", name=key, guess=guess
+            )
+            keys.findings.note(policies.header_place(key), message)
+    if unused := [key for key in policies.undeclared if key not in keys.used]:
+        message = say(
+            "No table is keyed by these columns, so they change nothing: {names}.",
+            names=", ".join(unused),
+        )
+        keys.findings.note(policies.header_place(unused[0]), message)
+
+
+def _order(loans: np.ndarray, groups: Ints, live: Ints) -> Ints:
+    keys = (loans["age_months"], loans["reserving_class"], loans["continuance_class"], groups)
+    return live[np.lexsort([key[live] for key in keys])]
+
+
+def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = None) -> Portfolio:
+    """Raises InputError with every problem found, here or earlier. `groups` replaces group_by."""
+    settings, tables = inputs.settings, inputs.tables
+    settlement = _settlement(tables.get("settlement"), findings)
+    treaties = read_treaties(tables.get("treaties"), findings)
+    tax_rates = read_tax_rates(inputs, findings)
+    if settings["simulations"] == 0 and not all(treaty.proportional for treaty in treaties):
+        message = say(
+            "Non-proportional treaties are valued by simulation. Clear this cell, or type 1000."
+        )
+        findings.refuse(settings.place("simulations"), message)
+    if "policies" not in tables or settings["valuation_date"] is None:
+        findings.stop_if_any()
+
+    policies = tables["policies"]
+    read = read_loans(policies, settings, findings)
+    loans, keys = read.records, PolicyKeys(policies, read.keys, findings)
+    rating = Rating(inputs, loans, keys)
+    rates, best, reserving = (
+        rating.rates(),
+        rating.continuance(""),
+        rating.continuance("reserving_"),
+    )
+    live = np.flatnonzero(loans["months"] > 0)
+    groups = groups or read_groups(settings["group_by"], settings.place("group_by"), keys, live)
+    findings.stop_if_any()
+    _note_unused_columns(keys)
+
+    loans["continuance_class"], loans["reserving_class"] = best[1].classes, reserving[1].classes
+    codes = groups.codes if groups else np.zeros(len(loans), np.int64)
+    rows = _order(loans, codes, live)
+    loans = loans[rows]
+    months = int((loans["entry"] + loans["months"]).max()) + len(settlement) - 1
+    company = Company(read_curve(tables["curve"]), tax_rates, treaties, settings)
+    shares = ceded_shares(company.proportional, loans["share"] * loans["capital"], len(COVERS))
+    book = Book(
+        loans=loans,
+        rows=rows,
+        groups=codes[rows],
+        group_count=len(groups.labels) if groups else 1,
+        rates=pack(rates).of(rows),
+        cessions=Cessions(shares, np.array([t.commission for t in company.proportional], float)),
+        terms=_terms(settings, months),
+        discounting=_discounting(company, settlement, months),
+        claim_tables=_claim_tables(best, reserving),
+        settlement=settlement,
+        months=months,
+    )
+    return Portfolio(book, company, groups)

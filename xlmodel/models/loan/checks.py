@@ -1,0 +1,94 @@
+"""The identities that a loan run must keep, as they stand on the Checks sheet."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from xlmodel.models.loan.position import Position
+from xlmodel.models.model import Check, Term
+from xlmodel.products.loan.valuation import GROSS
+from xlmodel.products.shocks import UNSHOCKED
+from xlmodel.tables.words import say
+
+RELATIVE_TOLERANCE = 1e-9
+"""Of the book's turnover, or of its number of lives."""
+
+
+def loan_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
+    def total(table: str, *plus: str, minus: tuple[str, ...] = ()) -> Term:
+        signed = [("+", key) for key in plus] + [("-", key) for key in minus]
+        formula = "".join(f"{sign}SUM({{{table}.{key}}})" for sign, key in signed)
+        value = sum(tables[table][key].sum() * (1 if sign == "+" else -1) for sign, key in signed)
+        return Term(formula.removeprefix("+"), float(value))
+
+    def figure(*names: str) -> Term:
+        return Term(
+            "+".join(f"{{out_summary.{n}}}" for n in names), sum(position.figures[n] for n in names)
+        )
+
+    flows, scr = tables["out_cash_flows"], tables["out_scr"].iloc[0]
+    turnover = sum(abs(amounts).sum() for amounts in position.cash.yearly.values())
+    money = RELATIVE_TOLERANCE * max(turnover + position.figures["statutory_reserves"], 1)
+    backward = float(position.values.changes[GROSS, UNSHOCKED, :, 0].sum())
+    modules = scr[["life", "health", "default"]]
+    life, health, default = (f"{{out_scr.{module}[0]}}" for module in modules.index)
+    outgo = ("commissions", "claims", "expenses", "reserve_change", "tax")
+    pairs = {
+        say("Monthly flows add up to the yearly ones"): (
+            total("out_monthly", "net_cash_flow"),
+            total("out_cash_flows", "net_cash_flow"),
+        ),
+        say("Discounted outgo equals the best estimate, with future business"): (
+            total("out_monthly", minus=("present_value",)),
+            figure("best_estimate", "future_business"),
+        ),
+        say("The backward pass behind the SCR finds the same best estimate"): (
+            figure("best_estimate"),
+            Term(f"{backward:.15G}", backward),
+        ),
+        say("The BSCR aggregates its modules"): (
+            Term(
+                f"SQRT(0.75*({life}^2+{health}^2+{default}^2)+0.25*({life}+{health}+{default})^2)",
+                math.sqrt(0.75 * (modules**2).sum() + 0.25 * modules.sum() ** 2),
+            ),
+            figure("bscr"),
+        ),
+        say("The account adds up"): (
+            total(
+                "out_account", "premiums", "investment_income", "reinsurance_result", minus=outgo
+            ),
+            total("out_account", "net_result"),
+        ),
+        say("Reserves run off to nothing"): (
+            total("out_account", minus=("reserve_change",)),
+            figure("statutory_reserves"),
+        ),
+        say("Claims by occurrence year equal the claims paid"): (
+            total("out_claims", "occurrence_year_cost"),
+            total("out_account", "claims"),
+        ),
+        say("Discounted net results equal the PVFP"): (
+            Term(
+                "SUMPRODUCT({out_account.net_result},{out_cash_flows.discount_factor})",
+                float(tables["out_account"]["net_result"] @ flows["discount_factor"]),
+            ),
+            figure("pvfp"),
+        ),
+    }
+    for name in ("best_estimate", "scr", "vif") if "out_groups" in tables else ():
+        pairs[say("Groups add up to the whole: {name}", name=name)] = (
+            total("out_groups", name),
+            figure(name),
+        )
+    entries, exits = (
+        total("out_cash_flows", "entries"),
+        total("out_cash_flows", "deaths", "lapses", "maturities"),
+    )
+    lives = Check(
+        say("Every life that enters dies, lapses or matures"),
+        entries,
+        exits,
+        RELATIVE_TOLERANCE * max(entries.value, 1),
+    )
+    return [lives, *(Check(label, left, right, money) for label, (left, right) in pairs.items())]

@@ -1,0 +1,185 @@
+"""From the list of policies to loan records, with the rules that span several columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmodel.basis.arrays import Dates, Flags, Floats, Ints
+from xlmodel.basis.dates import completed_months
+from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_HORIZON_MONTHS
+from xlmodel.basis.loans import LOAN_TYPES
+from xlmodel.products.loan.book import LOAN
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.settings import Settings
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say
+
+DAYS_A_MONTH = 30
+
+
+@dataclass(frozen=True)
+class Loans:
+    """A record for each row of the policies. One that is wrong or has ended has no months."""
+
+    records: np.ndarray
+    keys: dict[str, Floats]  # that tables can use, beyond the policies' own columns
+
+
+def _dates(policies: Table, key: str) -> Dates:
+    return policies[key].to_numpy("datetime64[D]")
+
+
+def _whole(policies: Table, key: str) -> Ints:
+    return np.nan_to_num(policies.numbers(key)).astype(np.int64)
+
+
+def _months_to(dates: Dates, day: np.datetime64) -> Ints:
+    return completed_months(np.where(np.isnat(dates), day, dates), day)
+
+
+class _Rules:
+    """Refuses cells on the rows that were read, and remembers which rows are still sound."""
+
+    def __init__(self, policies: Table, findings: Findings) -> None:
+        self.policies, self.findings = policies, findings
+        self.read, self.sound = policies.sound, policies.sound
+
+    def refuse(self, wrong: Flags, key: str, message: str) -> None:
+        self.policies.refuse_rows(self.findings, wrong & self.read, key, message)
+        self.sound = self.sound & ~wrong
+
+
+def _timing(policies: Table, time_0: np.datetime64, rules: _Rules) -> tuple[Ints, Ints, Ints]:
+    """The loan's age and the borrower's, in months at time 0, and the term."""
+    for key, stand_in in policies.declared.stand_ins.items():
+        if key not in policies:
+            rules.refuse(
+                policies[stand_in].isna().to_numpy(),
+                stand_in,
+                say("The cell is blank. Fill it in."),
+            )
+    elapsed, term = _whole(policies, "elapsed_months"), 12 * _whole(policies, "term_years")
+    if "start_date" in policies:
+        elapsed = _months_to(_dates(policies, "start_date"), time_0)
+    if "term_months" in policies:
+        term = _whole(policies, "term_months")
+    age = 12 * _whole(policies, "entry_age") + elapsed
+    if "birth_date" in policies:
+        age = _months_to(_dates(policies, "birth_date"), time_0)
+    rules.refuse(
+        age < elapsed,
+        "birth_date",
+        say("The borrower is born after the loan starts. Mend one of the dates."),
+    )
+    too_old = age - elapsed > 12 * (MAX_AGE_YEARS - 20)
+    rules.refuse(
+        too_old,
+        "birth_date",
+        say("The borrower is over 100 when the loan starts. Mend one of the dates."),
+    )
+    too_late = say(
+        "The loan ends more than {limit} months after the valuation date. Mend its start.",
+        limit=MAX_HORIZON_MONTHS,
+    )
+    rules.refuse(term - elapsed > MAX_HORIZON_MONTHS, "start_date", too_late)
+    return elapsed, age, term
+
+
+def _check_schedule(loans: np.ndarray, rules: _Rules) -> None:
+    period = 12 // np.maximum(loans["frequency"], 1)
+    for key in ("term_months", "deferral_months"):
+        message = say("This is not a whole number of payment periods. Mend it, or the frequency.")
+        rules.refuse(loans[key] % period != 0, key, message)
+    never_repaid = loans["deferral_months"] >= loans["term_months"]
+    never_repaid &= loans["loan_type"] != LOAN_TYPES.index("bullet")
+    rules.refuse(
+        never_repaid,
+        "deferral_months",
+        say("The deferral lasts the whole term. Shorten it, or make this a bullet loan."),
+    )
+    rules.refuse(
+        loans["residual_value"] > loans["capital"],
+        "residual_value",
+        say("The residual value exceeds the capital. Mend one of them."),
+    )
+
+
+def _open_claims(policies: Table, time_0: np.datetime64, loans: np.ndarray, rules: _Rules) -> None:
+    onset = _dates(policies, "claim_date")
+    loans["in_claim"] = in_claim = ~np.isnat(onset)
+    if not in_claim.any():
+        return
+    loans["claim_months"] = _months_to(onset, time_0)
+    age = loans["age_months"] - loans["claim_months"]
+    if "birth_date" in policies:
+        age[in_claim] = completed_months(_dates(policies, "birth_date")[in_claim], onset[in_claim])
+    loans["claim_age"] = (age // 12).clip(0, MAX_AGE_YEARS)
+    too_early = (onset < _dates(policies, "start_date")) | (loans["entry"] > 0)
+    too_early |= loans["claim_months"] > loans["elapsed_months"]
+    uncovered = policies["waiting_days"].isna().to_numpy()
+    rules.refuse(
+        onset > time_0,
+        "claim_date",
+        say("The claim starts after the valuation date. Mend or clear it."),
+    )
+    rules.refuse(
+        in_claim & too_early & (onset <= time_0),
+        "claim_date",
+        say("The claim starts before the loan. Mend or clear it."),
+    )
+    rules.refuse(
+        in_claim & uncovered,
+        "claim_date",
+        say("This policy has no disability cover. Give its waiting_days, or clear the claim."),
+    )
+
+
+def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans:
+    time_0 = np.datetime64(settings["valuation_date"]) + 1
+    rules, loans = _Rules(policies, findings), np.zeros(len(policies), LOAN)
+    elapsed, age, loans["term_months"] = _timing(policies, time_0, rules)
+    loans["entry"], loans["elapsed_months"] = np.maximum(-elapsed, 0), np.maximum(elapsed, 0)
+    loans["age_months"] = age + loans["entry"]
+    for key in ("capital", "interest_rate", "residual_value", "count", "share", "loading"):
+        loans[key] = policies.numbers(key)
+    for key in ("frequency", "deferral_months"):
+        loans[key] = _whole(policies, key)
+    for code, name in enumerate(LOAN_TYPES):
+        loans["loan_type"][(policies["loan_type"] == name).to_numpy()] = code
+    loans["on_initial_capital"] = policies["premium_basis"] == "initial"
+    waiting_days = policies.numbers("waiting_days")
+    loans["waiting_months"] = np.nan_to_num(waiting_days) / DAYS_A_MONTH
+    loans["own_tariff"] = np.c_[
+        policies.numbers("death_tariff"), policies.numbers("disability_tariff")
+    ]
+    _check_schedule(loans, rules)
+    _open_claims(policies, time_0, loans, rules)
+
+    to_term = loans["term_months"] - loans["elapsed_months"]
+    months = np.minimum(to_term, 12 * settings["death_max_age"] - loans["age_months"])
+    loans["months"] = np.where(rules.sound, months.clip(0), 0)
+    covered = (12 * settings["disability_max_age"] - loans["age_months"]).clip(0, loans["months"])
+    loans["disability_months"] = np.where(np.isnan(waiting_days), 0, covered)
+    ended = np.flatnonzero(rules.sound & (months <= 0))
+    if len(ended) == len(policies):
+        message = say("Every loan has ended by the valuation date. Mend the date, or the policies.")
+        findings.refuse(settings.place("valuation_date"), message)
+    elif len(ended):
+        message = say(
+            "{count} policies have reached their term or the age limit, first this one. They add nothing.",
+            count=len(ended),
+        )
+        findings.note(policies.place(ended[0]), message)
+
+    born = policies["birth_date"].dt.year.to_numpy(float)
+    if "birth_date" not in policies:
+        born = (time_0.astype("datetime64[M]") - age).astype("datetime64[Y]").astype(int) + 1970
+    entry_age = (age - elapsed) // 12
+    if "birth_date" in policies and "start_date" in policies:
+        entry_age = (
+            completed_months(_dates(policies, "birth_date"), _dates(policies, "start_date")) // 12
+        )
+    keys = {"age": age // 12, "birth_year": born, "entry_age": entry_age, "elapsed_months": elapsed}
+    keys |= {"term_months": loans["term_months"], "term_years": loans["term_months"] / 12}
+    keys["policy_year"] = loans["elapsed_months"] // 12 + 1
+    return Loans(loans, {k: v.astype(float) for k, v in keys.items() if k not in policies.columns})

@@ -1,0 +1,122 @@
+"""The tables that the loans read, each checked over the months in which it is read."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xlmodel.basis.arrays import Flags, Floats, Ints
+from xlmodel.basis.continuance import Continuance
+from xlmodel.basis.lookup import Grid
+from xlmodel.models.bases import continuance_names, read_continuance
+from xlmodel.models.lookups import PolicyKeys, Span, constant
+from xlmodel.models.model import Inputs
+from xlmodel.models.rate_forms import plain_table
+from xlmodel.products.loan.book import RATE_TABLES
+from xlmodel.products.states import COVERS
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say
+
+Rated = tuple[Grid, Floats]
+
+
+class Rating:
+    """A table that is absent or wrong gives zeros here; a problem is recorded if it is needed."""
+
+    def __init__(self, inputs: Inputs, loans: np.ndarray, keys: PolicyKeys) -> None:
+        self.tables, self.loans, self.keys, self.findings = (
+            inputs.tables,
+            loans,
+            keys,
+            keys.findings,
+        )
+        self.nothing = constant(0.0, len(loans))
+        self.cover_months = {"death": loans["months"], "disability": loans["disability_months"]}
+        self._plain: dict[str, Table | None] = {}
+
+    def _span(self, months: Ints) -> Span:
+        return Span(self.loans["age_months"], self.loans["elapsed_months"], months)
+
+    def _plain_table(self, name: str) -> Table | None:
+        if name not in self._plain:
+            self._plain[name] = plain_table(self.tables[name], self.findings)
+        return self._plain[name]
+
+    def _refuse_absent(self, name: str, needed: Flags, key: str) -> None:
+        if needed.any():
+            message = say("This policy needs a table named {name}. Add it.", name=name)
+            self.findings.refuse(self.keys.policies.place(int(needed.argmax()), key), message)
+
+    def _rated(self, name: str, value: str, months: Ints) -> Rated:
+        table = self._plain_table(name) if name in self.tables else None
+        if table is None:
+            return self.nothing
+        if value not in table:
+            if months.any():
+                message = say(
+                    "{table} has no column {name}. Add it, or map your header to it in a columns table.",
+                    table=name,
+                    name=value,
+                )
+                self.findings.refuse(table.header_place(), message)
+            return self.nothing
+        grid = self.keys.grid(table, table.frame[table.undeclared], self._span(months))
+        return (grid, table.numbers(value)) if grid else self.nothing
+
+    def _factors(self, name: str, cover: str) -> Rated:
+        table = self._plain_table(name)
+        covers = [each for each in COVERS if table and each in table]
+        if table and covers and "factor" in table:
+            self.findings.refuse(
+                table.header_place(),
+                say("{table} gives its values in two ways. Keep one.", table=name),
+            )
+        if covers and cover not in covers:
+            return constant(1.0, len(self.loans))
+        return self._rated(name, cover if covers else "factor", self.cover_months[cover])
+
+    def rates(self) -> list[Rated]:
+        """In the order of `Book.rates`."""
+        disabled = self.loans["disability_months"] > 0
+        if "incidence" not in self.tables:
+            self._refuse_absent("incidence", disabled, "waiting_days")
+        elif "waiting_days" not in self.keys.policies:
+            message = say("The policies have no waiting_days, so none has disability cover.")
+            self.findings.note(self.keys.policies.header_place(), message)
+
+        rated: dict[str, Rated] = {}
+        for name in RATE_TABLES:
+            months = self.cover_months["disability" if name.endswith("incidence") else "death"]
+            if name.startswith("reserving_") and name not in self.tables:
+                rated[name] = rated[name.removeprefix("reserving_")]
+            else:
+                rated[name] = self._rated(name, "rate", months)
+        tariffs = []
+        for own, cover in zip(self.loans["own_tariff"].T, COVERS, strict=True):
+            months = self.cover_months[cover] * np.isnan(own)
+            if "tariff" not in self.tables:
+                self._refuse_absent("tariff", months > 0, f"{cover}_tariff")
+            tariffs.append(self._rated("tariff", cover, months))
+        names = [name for name in self.tables if name.startswith("tariff_factors")]
+        return [
+            *rated.values(),
+            *tariffs,
+            *(self._factors(n, cover) for n in names for cover in COVERS),
+        ]
+
+    def continuance(self, prefix: str) -> tuple[Continuance, Grid]:
+        none = Continuance(pd.DataFrame(index=[0]), np.ones((1, 1))), self.nothing[0]
+        if not any(name in self.tables for name in continuance_names(prefix)):
+            if prefix:
+                return self.continuance("")
+            self._refuse_absent("continuance", self.loans["disability_months"] > 0, "waiting_days")
+            return none
+        if (found := read_continuance(self.tables, prefix, self.findings)) is None:
+            return none
+        table, continuance = found
+        # An open claim reads the table at its own onset, which is the youngest that it can have.
+        in_claim = self.loans["in_claim"] & (self.loans["months"] > 0)
+        span = self._span(np.maximum(self.loans["disability_months"], in_claim))
+        ages = np.where(in_claim, 12 * self.loans["claim_age"], span.age_months)
+        grid = self.keys.grid(table, continuance.keys, replace(span, age_months=ages))
+        return (continuance, grid) if grid else none

@@ -1,0 +1,141 @@
+"""Lookup tables resolved for a list of policies, each of which they must cover."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlmodel.basis.arrays import Flags, Floats, Ints
+from xlmodel.basis.lookup import MOVING_KEYS, NOT_COVERED, Grid, Lookup
+from xlmodel.tables.cells import Distinct, as_category, as_text
+from xlmodel.tables.columns import NUMBER, Column
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import nearest, say, squeeze
+
+
+def _comparable(values: pd.Series, as_band: bool) -> pd.Series:
+    if values.dtype.kind == "M":
+        return (values - pd.Timestamp(0)).dt.days.astype(float)
+    if as_band:
+        return values
+    codes, distinct = pd.factorize(values)
+    return pd.Series(np.array([*map(as_category, distinct), None], dtype=object)[codes])
+
+
+@dataclass(frozen=True)
+class Span:
+    """The months over which each policy reads a table. It reads none where `months` is 0."""
+
+    age_months: Ints
+    elapsed_months: Ints
+    months: Ints
+
+
+@dataclass
+class PolicyKeys:
+    """The columns of the policies that tables can be keyed by, and which of them are."""
+
+    policies: Table
+    derived: Mapping[str, Any]
+    findings: Findings
+    used: set[str] = field(default_factory=set)
+
+    def column(self, name: str) -> tuple[str, pd.Series] | None:
+        """The key and values of the policy column that a header names."""
+        declared = [column.key for column in self.policies.declared.columns]
+        for key in (*self.derived, *declared, *self.policies.undeclared):
+            if squeeze(key) == squeeze(name):
+                self.used.add(key)
+                return key, pd.Series(self.derived[key]) if key in self.derived else self.policies[
+                    key
+                ]
+        return None
+
+    def unknown(self, name: str) -> str:
+        guess = nearest(name, (*MOVING_KEYS, *self.derived, *self.policies.frame))
+        return say(
+            "'{name}' is not a column of the policies. Did you mean {guess}?",
+            name=name,
+            guess=guess,
+        )
+
+    def _as_numbers(self, key: str, values: pd.Series) -> pd.Series:
+        cells = Distinct(values)
+        numbers, faults = cells.read(
+            Column(key, key, NUMBER, default=None), self.policies.conventions
+        )
+        wrong = np.isin(cells.codes, list(faults))
+        self.policies.refuse_rows(self.findings, wrong, key, lambda row: faults[cells.codes[row]])
+        return numbers
+
+    def grid(self, table: Table, keys: pd.DataFrame, span: Span) -> Grid | None:
+        """Resolve a table for these policies, and refuse each one that it does not cover."""
+        own, theirs, names = {}, {}, {}
+        for name in keys:
+            is_band = keys[name].dtype.kind in "fM"
+            own[name] = _comparable(keys[name], is_band)
+            if name in MOVING_KEYS:
+                continue
+            if (found := self.column(name)) is None:
+                self.findings.refuse(table.header_place(name), self.unknown(name))
+                return None
+            names[name], values = found
+            if is_band and values.dtype.kind not in "ifM":
+                values = self._as_numbers(*found)
+            theirs[name] = _comparable(values, is_band)
+        lookup = Lookup(pd.DataFrame(own, keys.index))
+        grid = lookup.grid(pd.DataFrame(theirs, self.policies.frame.index))
+        self.refuse_gaps(table, list(keys), names, grid, span)
+        return grid
+
+    def refuse_gaps(
+        self, table: Table, keys: list[str], names: Mapping[str, str], grid: Grid, span: Span
+    ) -> None:
+        gaps = dict(_first_gaps(grid, span))
+        if not gaps:
+            return
+        columns = {name: self.column(name) for name in names}
+
+        def message(row: int) -> str:
+            point = dict(zip(MOVING_KEYS, gaps[row], strict=True))
+            point |= {name: found[1][row] for name, found in columns.items() if found}
+            values = (say("blank") if pd.isna(point[k]) else as_text(point[k]) for k in keys)
+            return say(
+                "{table} ({place}) has no row for {values}. Extend the table, or mend the policy.",
+                table=table.name,
+                place=table.header_place(),
+                values=", ".join(f"{key} {value}" for key, value in zip(keys, values, strict=True)),
+            )
+
+        wrong: Flags = np.isin(np.arange(len(self.policies)), list(gaps))
+        given = [key for key in names.values() if key in self.policies and key != "sex"]
+        blamed = given[0] if given else "birth_date" if "age" in keys else "start_date"
+        self.policies.refuse_rows(self.findings, wrong, blamed, message)
+
+
+def _first_gaps(grid: Grid, span: Span) -> Iterator[tuple[int, tuple[int, int]]]:
+    """Each policy that reaches a gap in a table, with its age and policy year there."""
+    gap_ahead = (grid.rows == NOT_COVERED)[:, ::-1, ::-1]
+    gap_ahead = np.maximum.accumulate(np.maximum.accumulate(gap_ahead, 1), 2)[:, ::-1, ::-1]
+    if not gap_ahead.any():
+        return
+    ahead, month = replace(grid, rows=gap_ahead.astype(np.int64)), 0
+    policies = np.flatnonzero(span.months > 0)
+    while len(policies):
+        age = (span.age_months[policies] + month) // 12
+        year = (span.elapsed_months[policies] + month) // 12 + 1
+        at_gap = grid.row(policies, age, year) == NOT_COVERED
+        points = zip(age[at_gap].tolist(), year[at_gap].tolist(), strict=True)
+        yield from zip(policies[at_gap].tolist(), points, strict=True)
+        month += 1
+        goes_on = (ahead.row(policies, age, year) == 1) & (span.months[policies] > month)
+        policies = policies[goes_on & ~at_gap]
+
+
+def constant(value: float, policies: int) -> tuple[Grid, Floats]:
+    """A table with one value for everyone."""
+    lookup = Lookup(pd.DataFrame(index=[0]))
+    return lookup.grid(pd.DataFrame(index=range(policies))), np.array([value])

@@ -1,0 +1,123 @@
+"""What a model declares, and what it is given."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any, Protocol
+
+import pandas as pd
+
+from xlmodel.basis.blocks import Progress
+from xlmodel.tables.columns import Column
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.settings import Settings
+from xlmodel.tables.table import InputTable, Table
+
+
+class ChartKind(Enum):
+    LINES = auto()
+    COLUMNS = auto()
+    STACKED = auto()
+    BARS = auto()  # sorted
+    WATERFALL = auto()  # signed steps, then their total on the last row
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Columns of an output table, against its first one."""
+
+    kind: ChartKind
+    title: str
+    table: str
+    series: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class OutputTable:
+    """An `out_` range, and the sheet that it stands on."""
+
+    name: str
+    sheet: str
+    title: str
+    convention: str  # signs and timing, stated under the title
+    columns: tuple[Column, ...]
+    keys: int = 1  # how many of the first columns tell rows apart
+    charts: tuple[Chart, ...] = ()
+    statement: str | None = None  # the sheet of a view with years across
+
+
+@dataclass(frozen=True)
+class Term:
+    """One side of a check. `formula` names a column as {out_x.key}, a cell as {out_x.key[0]},
+    and a figure as {out_summary.name}.
+    """
+
+    formula: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Check:
+    label: str
+    left: Term
+    right: Term
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        return bool(abs(self.left.value - self.right.value) <= self.tolerance)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    model: "Model"
+    settings: Settings
+    tables: Mapping[str, Table]
+    files: Mapping[str, str] = field(default_factory=dict)  # of the tables that came from one
+
+    def with_settings(self, **values: Any) -> "Inputs":
+        return replace(self, settings=self.settings.with_values(**values))
+
+    def with_tables(self, **tables: Table | None) -> "Inputs":
+        """None takes a table away."""
+        merged = {**self.tables, **tables}
+        return replace(self, tables={k: table for k, table in merged.items() if table is not None})
+
+
+class Calculation(Protocol):
+    """One run of a model. It computes a table, and what that needs, when it is asked for."""
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """Every setting, with the defaults that depend on other inputs worked out."""
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The tables that these inputs give."""
+
+    def tables(self, names: tuple[str, ...], progress: Progress) -> dict[str, pd.DataFrame]: ...
+
+    def figures(self, progress: Progress) -> dict[str, float]:
+        """The figures of `out_summary`."""
+
+    def checks(self, tables: Mapping[str, pd.DataFrame]) -> list[Check]: ...
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    title: str
+    settings: tuple[Column, ...]
+    inputs: tuple[InputTable, ...]
+    keys: tuple[Column, ...]  # what a lookup table can be keyed by, besides the user's columns
+    outputs: tuple[OutputTable, ...]
+    figures: tuple[Column, ...]
+    headlines: tuple[str, ...]  # the figures on the Summary sheet
+    summary_charts: tuple[Chart, ...]
+    prepare: Callable[[Inputs, Findings], Calculation]  # raises InputError
+
+    def output(self, name: str) -> OutputTable:
+        return next(output for output in self.outputs if output.name == name)
+
+    def figure(self, key: str) -> Column:
+        return next(figure for figure in self.figures if figure.key == key)

@@ -1,0 +1,89 @@
+"""One input read from a file of its own: CSV, TXT, Parquet or another workbook."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from xlmodel.models.reading import FileRequest
+from xlmodel.tables.problems import Findings, refusal
+from xlmodel.tables.raw import RawTable, from_frame
+from xlmodel.tables.words import say, squeeze
+from xlmodel.workbook import official
+from xlmodel.workbook.delimited import read_delimited
+from xlmodel.workbook.package import COMPOUND_FILE
+from xlmodel.workbook.ranges import Rows
+from xlmodel.workbook.saved import SavedWorkbook, unreadable
+
+
+def _parquet(path: Path) -> RawTable:
+    import pandas as pd
+    import pyarrow
+
+    try:
+        return from_frame(
+            pd.read_parquet(path, to_pandas_kwargs={"date_as_object": False}), path.name
+        )
+    except (pyarrow.ArrowException, OSError):
+        raise refusal(
+            path.name, say("This Parquet file is cut short or damaged. Export it again.")
+        ) from None
+
+
+def _old_workbook(path: Path) -> tuple[list[str], Callable[[str], Rows]]:
+    """An Excel 97-2003 file, as some official tables still are. Its error cells read as blanks."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+    except CalamineError:
+        raise refusal(
+            path.name,
+            say("This workbook is encrypted or damaged. Save it as .xlsx with no password."),
+        ) from None
+    return book.sheet_names, lambda name: book.get_sheet_by_name(name).to_python(
+        skip_empty_area=False
+    )
+
+
+def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start == b"PAR1" or path.suffix.lower() == ".parquet":
+        return _parquet(path)
+    if start == COMPOUND_FILE:
+        if request.name == "policies":
+            raise refusal(
+                path.name,
+                say(
+                    "This workbook is encrypted, or in the old .xls format. Save it as .xlsx with no password."
+                ),
+            )
+        return official.sheet_table(request, path.name, *_old_workbook(path), None)
+    if start == b"PK\x03\x04" or path.suffix.lower() in (".xlsx", ".xlsm"):
+        book = SavedWorkbook(path)
+        named = [
+            each
+            for each in book.ranges
+            if squeeze(each.name) == squeeze(request.name) and each.area
+        ]
+        if named and not request.sheet:
+            return book.read(request.name, findings)
+        return official.sheet_table(
+            request, path.name, book.sheets, book.sheet, book.dates_from_1904
+        )
+    return read_delimited(path, findings)
+
+
+def read_file(request: FileRequest, folder: Path | None, findings: Findings) -> RawTable:
+    path = Path(request.file).expanduser()
+    if not path.is_absolute():
+        if folder is None:
+            raise refusal(
+                request.place, say("This workbook has no local folder. Give the file's whole path.")
+            )
+        path = folder / path
+    try:
+        table = _table(request, path, findings)
+    except OSError as error:
+        raise refusal(request.place, unreadable(path, error)) from None
+    return official.chosen_columns(table, request) if request.column else table
