@@ -44,6 +44,7 @@ class OutputTable:
     keys: int = 1  # how many of the first columns tell rows apart
     charts: tuple[Chart, ...] = ()
     statement: str | None = None  # the sheet of a view with years across
+    subtotals: tuple[str, ...] = ()  # the lines that stand out in that view
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ class Inputs:
     settings: Settings
     tables: Mapping[str, Table]
     files: Mapping[str, str] = field(default_factory=dict)  # of the tables that came from one
+    reading_tables: Mapping[str, Table] = field(default_factory=dict)  # `columns`, if it is there
 
     def with_settings(self, **values: Any) -> "Inputs":
         return replace(self, settings=self.settings.with_values(**values))
@@ -104,6 +106,18 @@ class Calculation(Protocol):
 
 
 @dataclass(frozen=True)
+class Example:
+    settings: Mapping[str, Any]
+    sheets: Mapping[str, Mapping[str, pd.DataFrame]]  # the tables on each sheet, by name
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """As `xlmodel.run` takes them."""
+        tables = {name: frame for sheet in self.sheets.values() for name, frame in sheet.items()}
+        return {"settings": dict(self.settings), **tables}
+
+
+@dataclass(frozen=True)
 class Model:
     name: str
     title: str
@@ -115,6 +129,7 @@ class Model:
     headlines: tuple[str, ...]  # the figures on the Summary sheet
     summary_charts: tuple[Chart, ...]
     prepare: Callable[[Inputs, Findings], Calculation]  # raises InputError
+    example: Callable[[], Example]
 
     def output(self, name: str) -> OutputTable:
         return next(output for output in self.outputs if output.name == name)

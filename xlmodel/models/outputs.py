@@ -205,6 +205,7 @@ ACCOUNT = OutputTable(
     (YEAR, *_TECHNICAL_LINES, *_AFTER_TAX, *_RATIOS),
     charts=(Chart(ChartKind.COLUMNS, "Net result by year", "out_account", ("net_result",)),),
     statement="Income statement",
+    subtotals=("technical_result", "net_result"),
 )
 ACCOUNT_BY_COVER = OutputTable(
     "out_account_by_cover",

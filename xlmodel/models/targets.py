@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from xlmodel.basis.search import UnreachableError
 from xlmodel.models.model import Model
-from xlmodel.tables.columns import Column, Kind, by_name
+from xlmodel.tables.columns import Column, by_name
 from xlmodel.tables.problems import Place, refusal
 from xlmodel.tables.text import parse_number
 from xlmodel.tables.words import nearest, say, squeeze
@@ -16,11 +16,8 @@ class Target:
     figure: Column
     value: float
 
-    def _shown(self, value: float) -> str:
-        return f"{value:.2%}" if self.figure.unit.kind is Kind.RATE else f"{value:,.0f}"
-
     def __str__(self) -> str:
-        return f"{self.figure.key} = {self._shown(self.value)}"
+        return f"{self.figure.key} = {self.figure.unit.show(self.value)}"
 
     def out_of_reach(self, error: UnreachableError, variable: str, low: float, high: float) -> str:
         bounds = {"variable": variable, "low": f"{low:g}", "high": f"{high:g}", "target": self}
@@ -31,8 +28,8 @@ class Target:
             )
         return say(
             "{target} cannot be reached. With {variable} from {low} to {high}, it ranges from {lowest} to {highest}.",
-            lowest=self._shown(error.lowest),
-            highest=self._shown(error.highest),
+            lowest=self.figure.unit.show(error.lowest),
+            highest=self.figure.unit.show(error.highest),
             **bounds,
         )
 

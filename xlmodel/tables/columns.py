@@ -3,6 +3,7 @@
 Validation, examples, number formats and the reference pages all come from it.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -32,6 +33,14 @@ class Unit:
     @property
     def label(self) -> str:
         return say(self.name) if self.name else ""
+
+    def show(self, value: float) -> str:
+        """A figure in a message."""
+        if math.isnan(value):
+            return say("n/a")
+        if self.kind is Kind.RATE:
+            return f"{value:.2%}"
+        return f"{value:,.0f}".replace(",", " " if in_french() else ",")
 
 
 EUR = Unit(Kind.NUMBER, "EUR", '#,##0;(#,##0);"-"')
@@ -97,6 +106,14 @@ class Column:
     @property
     def required(self) -> bool:
         return self.default is REQUIRED
+
+    @property
+    def description(self) -> str:
+        """The help, with any choices and default."""
+        choices = f"One of {', '.join(map(str, self.choices))}." if self.choices else ""
+        value = str(self.default).upper() if self.unit.kind is Kind.FLAG else self.default
+        default = "" if self.required or self.default is None else f"By default, {value}."
+        return " ".join(filter(None, (self.help, choices, default)))
 
 
 def by_name(columns: Iterable[Column]) -> dict[str, Column]:

@@ -198,12 +198,10 @@ def read_table(
     return table
 
 
-def table_from_values(name: str, declared: InputTable, columns: Mapping[str, Any]) -> Table:
-    """A table that the program makes, and knows to be sound."""
-    findings = Findings()
-    table = read_table(
-        name, declared, from_frame(pd.DataFrame(columns), name), findings, Conventions()
-    )
+def table_from_values(name: str, declared: InputTable, columns: Any, keys: Sequence[Column] = ()) -> Table:
+    """A table that the program makes, from a frame or a dict of columns, and knows to be sound."""
+    findings, raw = Findings(), from_frame(pd.DataFrame(columns), name)
+    table = read_table(name, declared, raw, findings, Conventions(), keys)
     findings.stop_if_any()
     assert table is not None
     return table

@@ -1,5 +1,6 @@
 """The loan model: the loan product joined to accounts, reinsurance and Solvency II."""
 
+from xlmodel.models.loan.example import loan_example
 from xlmodel.models.loan.inputs import KEYS, SETTINGS, TABLES
 from xlmodel.models.loan.outputs import OUTPUTS, SUMMARY_CHARTS
 from xlmodel.models.loan.run import LoanRun
@@ -17,4 +18,5 @@ LOAN = Model(
     headlines=HEADLINES,
     summary_charts=SUMMARY_CHARTS,
     prepare=LoanRun,
+    example=loan_example,
 )

@@ -1,0 +1,113 @@
+"""Charts. Each reads a compact block of live formulas on one sheet, tied to its table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from xlmodel.models.model import Chart, ChartKind, OutputTable
+from xlmodel.tables.words import say
+from xlmodel.workbook.areas import Area
+from xlmodel.workbook.report.pages import DARK, HEADING, Drawing, Formula, Page
+from xlmodel.workbook.report.tables import number_format, put_table, stored
+
+BLUE, ORANGE, GREEN, GREY, GOLD, PURPLE = "#2E75B6", "#ED7D31", "#548235", "#A5A5A5", "#E0A800", "#7B5EA7"
+COLOURS = {
+    **dict.fromkeys(("death_claims", "life", "quantile_5"), BLUE),
+    **dict.fromkeys(("disability_claims", "health", "quantile_99_5"), ORANGE),
+    **dict.fromkeys(("net_cash_flow", "net_result", "distributable_profit", "best_estimate"), GREEN),
+    **dict.fromkeys(("commissions", "statutory_reserves"), GREY),
+    "expenses": GOLD,
+    "risk_margin": PURPLE,
+}
+"""A quantity keeps its colour on every chart. The rest are dark blue."""
+MOST_BARS = 30
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An output table and where it stands."""
+
+    declared: OutputTable
+    frame: pd.DataFrame
+    area: Area
+
+    @property
+    def headers(self) -> list[str]:
+        return [column.label for column in self.declared.columns if column.key in self.frame]
+
+    def cell(self, row: int, key: str) -> Area:
+        return self.area.cell(1 + row, list(self.frame).index(key))
+
+    def column(self, key: str) -> Area:
+        return self.area.column(list(self.frame).index(key))
+
+    def link(self, row: int, key: str) -> Formula:
+        value = self.frame[key].iloc[row]
+        shown = value if isinstance(value, str) else say("n/a") if pd.isna(value) else stored(value)
+        return Formula(f"={self.cell(row, key).address}", shown)
+
+
+def _waterfall(table: Placed, key: str) -> tuple[list[str], list[list[Any]], list[str | None]]:
+    """Stacked columns on an invisible base. A step that crosses zero is drawn in two parts."""
+    amounts, rows = table.frame[key].tolist(), []
+    for row, amount in enumerate(amounts[:-1]):
+        steps = table.column(key).resized(rows=row + 1).address
+        end, own = f"SUM({steps})", table.cell(row, key).address
+        high, low = f"MAX({end},{end}-{own})", f"MIN({end},{end}-{own})"
+        top, bottom = sorted([sum(amounts[:row]), sum(amounts[: row + 1])], reverse=True)
+        above = f"MAX({high},0)-MAX({low},0)", max(top, 0) - max(bottom, 0)
+        below = f"MIN({low},0)-MIN({high},0)", min(bottom, 0) - min(top, 0)
+        base = Formula(f"=MAX({low},0)+MIN({high},0)", max(bottom, 0) + min(top, 0))
+        parts = [
+            Formula(f"=IF({own}{sign}0,{text},0)", value if applies else 0.0)
+            for sign, applies in ((">", amount > 0), ("<", amount < 0))
+            for text, value in (above, below)
+        ]
+        rows.append([base, *parts, None])
+    rows.append([None] * 5 + [table.link(len(amounts) - 1, key)])
+    rise, fall = say("Rise"), say("Fall")
+    names = [say("Base"), rise, f"{rise} (< 0)", fall, f"{fall} (< 0)", say("Total")]
+    return names, rows, [None, ORANGE, ORANGE, BLUE, BLUE, DARK]
+
+
+class ChartData:
+    """Lays each chart's data side by side on one page."""
+
+    def __init__(self, page: Page, top: int) -> None:
+        self.page, self._top, self._left = page, top, 0
+        self._laid: dict[Chart, tuple[Area, Sequence[str | None]]] = {}
+
+    def _lay(self, chart: Chart, table: Placed) -> tuple[Area, Sequence[str | None]]:
+        columns = {column.key: column for column in table.declared.columns}
+        order = list(range(len(table.frame)))
+        if chart.kind is ChartKind.BARS:
+            values = table.frame[chart.series[0]].to_numpy()
+            largest = sorted(order, key=lambda row: -abs(values[row]))[:MOST_BARS]
+            order = sorted(largest, key=lambda row: values[row])
+        names = [columns[key].label for key in chart.series]
+        series = [[table.link(row, key) for key in chart.series] for row in order]
+        colours: Sequence[str | None] = [COLOURS.get(key, DARK) for key in chart.series]
+        if chart.kind is ChartKind.WATERFALL:
+            names, series, colours = _waterfall(table, chart.series[0])
+        category = table.frame.columns[0]
+        rows = [[table.link(row, category), *cells] for row, cells in zip(order, series, strict=True)]
+        formats = [number_format(columns[category])] + [number_format(columns[chart.series[0]])] * len(names)
+        self.page.write(self._top - 1, self._left, say(chart.title), HEADING)
+        # A blank corner tells Excel that the first column holds categories, even if they are years.
+        area = put_table(self.page, self._top, self._left, [None, *names], rows, formats, [True] + [False] * len(names))
+        self._left += area.columns + 1
+        return area, colours
+
+    def drawing(self, chart: Chart, table: Placed, anchor: Area) -> Drawing:
+        if chart not in self._laid:
+            self._laid[chart] = self._lay(chart, table)
+        data, colours = self._laid[chart]
+        columns = {column.key: column for column in table.declared.columns}
+        category = columns[table.frame.columns[0]]
+        along = category.label if table.frame.dtypes.iloc[0].kind in "if" else ""
+        height = max(320, 100 + 22 * data.rows) if chart.kind is ChartKind.BARS else 320
+        unit = columns[chart.series[0]].unit
+        labels = along, unit.label, unit.number_format.partition(';')[0]
+        return Drawing(chart.kind, say(chart.title), data, colours, *labels, anchor, height=height)
