@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from itertools import pairwise
 from typing import TypeVar
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Ints
 
-BLOCK_POLICIES = 1024
+BLOCK_POLICIES = 512
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
@@ -44,17 +45,20 @@ def split(sorted_groups: Ints, size: int = BLOCK_POLICIES) -> list[slice]:
 
 
 def map_blocks(
-    work: Callable[[Block], Result], blocks: Sequence[Block], progress: Progress = no_progress
+    work: Callable[[Block], Result],
+    blocks: Sequence[Block],
+    progress: Progress = no_progress,
+    threads: int | None = None,
 ) -> Iterator[tuple[Block, Result]]:
     """Each block with its result, in the order given, whatever the number of threads.
 
     Only a few results wait at a time, so memory does not grow with the book.
     """
-    threads = thread_count()
+    threads = threads or thread_count()
     with ThreadPoolExecutor(threads) as pool:
         waiting: deque[Future[Result]] = deque()
         for done, block in enumerate(blocks):
             ahead = blocks[done + len(waiting) : done + 2 * threads]
-            waiting.extend(pool.submit(work, later) for later in ahead)
+            waiting.extend(pool.submit(copy_context().run, work, later) for later in ahead)
             yield block, waiting.popleft().result()
             progress((done + 1) / len(blocks))

@@ -4,12 +4,13 @@ import hashlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., object])
+_config: Any = numba.config
 
 
 @cache
@@ -22,14 +23,14 @@ def _cache_folder() -> str:
     package = Path(__file__).parents[1]
     for path in sorted([*package.glob("basis/*.py"), *package.glob("products/**/*.py")]):
         digest.update(path.read_bytes())
-    root = numba.config.CACHE_DIR or platformdirs.user_cache_dir("xlmodel")  # type: ignore[attr-defined]
+    root = _config.CACHE_DIR or platformdirs.user_cache_dir("xlmodel")
     return str(Path(root, digest.hexdigest()[:16]))
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel releases the GIL, and does not check array bounds."""
-    folder, users_folder = _cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
+    folder, users_folder = _cache_folder(), _config.CACHE_DIR
+    _config.CACHE_DIR = folder
     try:
         # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
         compiler = numba.njit(
@@ -37,4 +38,4 @@ def kernel(function: Function) -> Function:
         )
         return cast(Function, compiler(function))
     finally:
-        numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+        _config.CACHE_DIR = users_folder

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.lookup import Lookup
 
 INCAPACITY_MONTHS = 36
 """Incapacity ends after this duration; a claim that goes on is an invalidity."""
@@ -45,8 +44,8 @@ def by_month(durations_months: Floats, survivors: Floats) -> Floats:
 
 def _at_age(table: Continuance, age: int) -> Floats:
     """The first row of a BCAC table stands for all younger ages, the last for all older ones."""
-    row = Lookup(table.keys).rows(pd.DataFrame({"age": [max(age, table.keys["age"].min())]}))
-    return table.survivors[row[0]]
+    ages = table.keys["age"].to_numpy()
+    return table.survivors[np.argmax(ages == ages[ages <= age].max(initial=ages.min()))]
 
 
 def merge_bcac(

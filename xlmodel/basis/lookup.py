@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ MOVING_KEYS = ("age", "policy_year")
 AGES = np.arange(MAX_AGE_YEARS + 1)
 POLICY_YEARS = np.arange(MAX_TERM_MONTHS // 12 + 2)
 NOT_COVERED = -1
+
+Values: TypeAlias = np.ndarray | pd.Categorical
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,6 @@ class Grid:
         return self.rows[self.classes[policies], self.age_bands[age], self.year_bands[policy_year]]
 
 
-@dataclass(frozen=True)
 class Lookup:
     """Rows told apart by their keys.
 
@@ -38,50 +40,51 @@ class Lookup:
     have its own bands.
     """
 
-    keys: pd.DataFrame
+    def __init__(self, keys: Mapping[str, np.ndarray], size: int) -> None:
+        self._size, self._levels, self._branches = size, {}, {}
+        nodes = np.zeros(size, np.int64)
+        for key in sorted(keys, key=lambda key: keys[key].dtype != object):
+            self._levels[key], level = np.unique(keys[key], return_inverse=True)
+            self._branches[key], nodes = np.unique(nodes * size + level, return_inverse=True)
+        self._row_of_leaf = np.argsort(nodes)
 
-    def _is_band(self, key: str) -> bool:
-        return bool(pd.api.types.is_numeric_dtype(self.keys[key]))
-
-    def _level(self, key: str, values: pd.Series | np.ndarray) -> Ints:
+    def _level(self, key: str, values: Values) -> Ints:
         """Each value's position among the key's sorted levels."""
-        levels = np.sort(np.asarray(self.keys[key].unique()))
-        if not self._is_band(key):
-            codes, distinct = pd.factorize(values)
-            return np.append(pd.Index(levels).get_indexer(distinct), NOT_COVERED)[codes]
-        numbers = np.asarray(values, dtype=float)
-        position = np.searchsorted(levels, numbers, side="right") - 1
-        return np.where(np.isnan(numbers), NOT_COVERED, position)
+        levels = self._levels[key]
+        if levels.dtype == object:
+            names = values if isinstance(values, pd.Categorical) else pd.Categorical(values)
+            known = {name: level for level, name in enumerate(levels)}
+            found = [known.get(name, NOT_COVERED) for name in names.categories]
+            return np.array([*found, NOT_COVERED])[names.codes]
+        position = np.searchsorted(levels, values, side="right") - 1
+        return np.where(np.isnan(values), NOT_COVERED, position)
 
     def _rows_at(self, levels: Mapping[str, Ints], shape: tuple[int, ...]) -> Ints:
-        """Walk down the tree of keys, the table's own rows and the points side by side."""
-        size = len(self.keys)
-        row_node, node = np.zeros(size, np.int64), np.zeros(shape, np.int64)
-        covered = np.ones(shape, bool)
-        for key in sorted(self.keys, key=self._is_band):
-            own = row_node * size + self._level(key, self.keys[key])
-            branches, row_node = np.unique(own, return_inverse=True)
-            wanted = node * size + levels[key]
+        """Walk down the tree of keys, one key at a time."""
+        node, covered = np.zeros(shape, np.int64), np.ones(shape, bool)
+        for key, branches in self._branches.items():
+            wanted = node * self._size + levels[key]
             child = np.searchsorted(branches, wanted, side="right") - 1
-            found = branches[child]
-            matches = found // size == node if self._is_band(key) else found == wanted
+            is_text = self._levels[key].dtype == object
+            matches = (
+                branches[child] == wanted if is_text else branches[child] // self._size == node
+            )
             covered &= (levels[key] != NOT_COVERED) & (child >= 0) & matches
             node = child
-        return np.where(covered, np.argsort(row_node)[node], NOT_COVERED)
+        return np.where(covered, self._row_of_leaf[node], NOT_COVERED)
 
-    def rows(self, points: pd.DataFrame) -> Ints:
+    def rows(self, points: Mapping[str, Values], count: int) -> Ints:
         """The row that applies to each point, or NOT_COVERED."""
-        levels = {key: self._level(key, points[key]) for key in self.keys}
-        return self._rows_at(levels, (len(points),))
+        return self._rows_at({key: self._level(key, points[key]) for key in self._levels}, (count,))
 
-    def grid(self, policies: pd.DataFrame) -> Grid:
+    def grid(self, policies: Mapping[str, Values], count: int) -> Grid:
         """Resolve once every row that these policies can reach as they age."""
-        fixed = {k: self._level(k, policies[k]) for k in self.keys if k not in MOVING_KEYS}
-        classes = np.zeros(len(policies), np.int64)
+        fixed = {k: self._level(k, policies[k]) for k in self._levels if k not in MOVING_KEYS}
+        classes = np.zeros(count, np.int64)
         for level in fixed.values():
-            classes = pd.factorize(classes * (len(self.keys) + 1) + level + 1)[0]
+            classes = pd.factorize(classes * (self._size + 1) + level + 1)[0]
         members = np.zeros(classes.max(initial=0) + 1, np.int64)
-        members[classes] = np.arange(len(policies))
+        members[classes] = np.arange(count)
 
         ages, age_bands = self._bands("age", AGES)
         years, year_bands = self._bands("policy_year", POLICY_YEARS)
@@ -91,6 +94,6 @@ class Lookup:
         return Grid(classes, age_bands, year_bands, rows)
 
     def _bands(self, key: str, values: Ints) -> tuple[Ints, Ints]:
-        levels = self._level(key, values) if key in self.keys else np.zeros_like(values)
+        levels = self._level(key, values) if key in self._levels else np.zeros_like(values)
         distinct, bands = np.unique(levels, return_inverse=True)
         return distinct, bands

@@ -5,7 +5,7 @@ import numpy as np
 from xlmodel.basis.continuance import INCAPACITY_MONTHS, Continuance
 from xlmodel.basis.lookup import Grid
 from xlmodel.products.claims_reserves import ClaimParts
-from xlmodel.products.states import ClaimTable
+from xlmodel.products.cohorts import ClaimTable
 
 
 def claim_table(table: Continuance, grid: Grid) -> ClaimTable:

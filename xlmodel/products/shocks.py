@@ -11,14 +11,8 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.rates import monthly_decrement
-from xlmodel.products.states import (
-    LAPSE,
-    Cohorts,
-    Outgo,
-    padded,
-    step_back,
-    weighted_sum,
-)
+from xlmodel.products.cohorts import Cohorts, padded
+from xlmodel.products.states import LAPSE, Outgo, step_back, weighted_sum
 
 LANE = np.dtype(
     [

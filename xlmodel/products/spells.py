@@ -7,7 +7,8 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.draws import uniform
-from xlmodel.products.states import INCIDENCE, LAPSE, MORTALITY, Cohorts
+from xlmodel.products.cohorts import Cohorts
+from xlmodel.products.states import INCIDENCE, LAPSE, MORTALITY
 
 GOES_ON, DIES, LEAVES = range(3)
 """How a spell ends: in the other living state, in death, or by lapse or the end of the policy."""

@@ -1,8 +1,7 @@
 """One life moving monthly between active, disabled, dead and lapsed.
 
 Months count from the start of that life's projection: month m runs from time m to m + 1.
-Disabled lives are kept apart by cohort. Cohort c ≥ 1 fell ill in month c − 1, so its duration is
-0 at time c; cohort 0 is a claim that was already open.
+Disabled lives are kept apart by cohort: the duration of cohort c is 0 at time c.
 
 Within a month a share q of all lives die. Surviving active lives may lapse, then fall ill.
 Disabled lives stay, with a probability of at most 1 − q, or are active again at the month's end.
@@ -12,30 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
+from xlmodel.products.cohorts import Cohorts, padded, paid_share
 
 COVERS = ("death", "disability")
 DEATH, DISABILITY = range(2)
 MORTALITY, INCIDENCE, LAPSE = range(3)
 """The rows of an array of decrements, whose columns are months."""
-PADDING = 16
-"""Loops over cohorts run on to a multiple of this, over empty cohorts, so that they vectorise."""
-
-
-class ClaimTable(NamedTuple):
-    """A continuance table, as the probability of staying disabled one more month."""
-
-    rows: Ints  # [class of policy, age at onset]
-    stay: Floats  # [row, duration]; the last column is 0 and stands for every later duration
-
-
-class Cohorts(NamedTuple):
-    """The claims that one life can have."""
-
-    size: int  # 0 without disability cover
-    stay: Floats  # [month, cohort], before the cap of 1 − q
-    paid_from: Floats  # [cohort], the time at which the waiting period ends
 
 
 class Path(NamedTuple):
@@ -58,11 +41,6 @@ class Outgo(NamedTuple):
 
 
 @kernel
-def padded(cohorts: int) -> int:
-    return (cohorts + PADDING - 1) // PADDING * PADDING
-
-
-@kernel
 def new_path(months: int) -> Path:
     width = padded(months + 1)
     times = months + 1
@@ -74,33 +52,6 @@ def new_path(months: int) -> Path:
 @kernel
 def new_outgo(months: int) -> Outgo:
     return Outgo(np.zeros((2, months)), np.zeros((2, months)), np.zeros(months), np.zeros(months))
-
-
-@kernel
-def fill_new_claims(
-    table: ClaimTable, policy_class: int, age_months: int, first: int, last: int, stay: Floats
-) -> None:
-    """Fill months `first` to `last` of `stay`, for a life aged `age_months` at time 0."""
-    longest = table.stay.shape[1] - 1
-    for cohort in range(1, last):
-        row = table.rows[policy_class, (age_months + cohort - 1) // 12]
-        for month in range(max(cohort, first), last):
-            stay[month, cohort] = table.stay[row, min(month - cohort, longest)]
-
-
-@kernel
-def fill_open_claim(
-    table: ClaimTable, policy_class: int, onset_age: int, duration: int, months: int, stay: Floats
-) -> None:
-    row, longest = table.rows[policy_class, onset_age], table.stay.shape[1] - 1
-    for month in range(months):
-        stay[month, 0] = table.stay[row, min(duration + month, longest)]
-
-
-@kernel
-def paid_share(month: int, paid_from: float) -> float:
-    """The part of a month that lies past the waiting period."""
-    return min(max(month + 1.0 - paid_from, 0.0), 1.0)
 
 
 @kernel

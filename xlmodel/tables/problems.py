@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from xlmodel.tables.words import say
+from xlmodel.tables.words import current_language, say
 
 MOST_LISTED = 100
 """Cells listed for one fault in one column; the rest are counted."""
@@ -43,8 +43,9 @@ class Problem:
 class InputError(ValueError):
     """The input cannot be run. `problems` lists everything found."""
 
-    def __init__(self, problems: Iterable[Problem]) -> None:
+    def __init__(self, problems: Iterable[Problem], language: str | None = None) -> None:
         self.problems = tuple(dict.fromkeys(problems))
+        self.language = language or current_language()
         super().__init__(self.problems)
 
     def __str__(self) -> str:

@@ -18,6 +18,28 @@ class CellError:
     code: str = ""
 
 
+_FIRST_ERROR = -2146826288
+_ERRORS = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+    45: "#SPILL!",
+    50: "#CALC!",
+}
+_ERROR_CODES = frozenset(_ERRORS.values())
+
+
+def from_excel(cell: Any) -> Any:
+    """Excel sends an error cell as its text, or on Windows as an integer near −2.1 billion."""
+    if type(cell) is int and 0 <= cell - _FIRST_ERROR < 100:
+        return CellError(_ERRORS.get(cell - _FIRST_ERROR, "#ERROR"))
+    return CellError(cell) if type(cell) is str and cell in _ERROR_CODES else cell
+
+
 def is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell.strip()

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from xlmodel.tables.cells import Conventions, Distinct, as_category, as_text
-from xlmodel.tables.columns import NUMBER, NUMERIC, REQUIRED, TEXT, Column, Kind, by_name
+from xlmodel.tables.columns import DATE, NUMBER, NUMERIC, REQUIRED, TEXT, Column, Kind, by_name
 from xlmodel.tables.problems import Findings, Problem
 from xlmodel.tables.raw import CellError, RawTable, from_frame, is_blank
 from xlmodel.tables.table import InputTable, Shape, Table
@@ -50,6 +51,7 @@ def _match_headers(
         if squeeze(name) == IGNORED:
             continue
         key: Any
+        column: Column | None
         if declared.numbered and (number := _header_number(name)) is not None:
             key, column = number, declared.numbered
         else:
@@ -77,13 +79,19 @@ def _match_headers(
 
 
 def _own_column(key: str, cells: Distinct, conventions: Conventions, required: bool) -> Column:
-    """A column of the user's own holds numbers if every cell is one, and text otherwise."""
+    """A column of the user's own holds dates or numbers if every cell is one, and else text."""
     column = Column(key, key, NUMBER, default=REQUIRED if required else None)
-    texts = [text for text in cells.texts if text.strip()]
-    is_code = any(re.match(r"\s*0\d", text) for text in texts)
-    values, faults = cells.read(replace(column, default=None), conventions)
-    wrong = [cell for cell in cells.cells[list(faults)] if not isinstance(cell, CellError)]
-    return replace(column, unit=TEXT) if is_code or wrong or values.isna().all() else column
+    if (given := [c for c in cells.cells[:50] if not is_blank(c)]) and all(
+        isinstance(c, date) for c in given
+    ):
+        column = replace(column, unit=DATE)
+    is_code = any(re.match(r"\s*0\d", text) for text in cells.texts)
+    sample = Distinct(pd.Series(cells.cells[:50]))  # It spares reading a long list of names twice.
+    for part in (sample, cells):
+        _, faults = part.read(replace(column, default=None), conventions)
+        if is_code or not all(isinstance(cell, CellError) for cell in part.cells[list(faults)]):
+            return replace(column, unit=TEXT)
+    return column
 
 
 def _refuse_missing(table: Table, findings: Findings) -> bool:
@@ -198,7 +206,9 @@ def read_table(
     return table
 
 
-def table_from_values(name: str, declared: InputTable, columns: Any, keys: Sequence[Column] = ()) -> Table:
+def table_from_values(
+    name: str, declared: InputTable, columns: Any, keys: Sequence[Column] = ()
+) -> Table:
     """A table that the program makes, from a frame or a dict of columns, and knows to be sound."""
     findings, raw = Findings(), from_frame(pd.DataFrame(columns), name)
     table = read_table(name, declared, raw, findings, Conventions(), keys)

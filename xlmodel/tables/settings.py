@@ -105,11 +105,11 @@ def read_settings(
 
     conventions, given = conventions.settled_by(texts(*NUMERIC), texts(Kind.DATE)), {}
     for column in declared:
-        if (entry := chosen.get(column.key)) and (column.required or not is_blank(entry.cell)):
+        if (typed := chosen.get(column.key)) and (column.required or not is_blank(typed.cell)):
             try:
-                given[column.key] = read_cell(entry.cell, column, conventions)
+                given[column.key] = read_cell(typed.cell, column, conventions)
             except CellFault as fault:
-                findings.refuse(entry.place, f"{column.key}: {fault}")
+                findings.refuse(typed.place, f"{column.key}: {fault}")
         elif column.required:
             findings.refuse(
                 corner, say("The setting {name} is missing. Add a row for it.", name=column.key)

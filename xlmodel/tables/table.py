@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlmodel.basis.arrays import Flags, Floats
+from xlmodel.basis.arrays import Flags, Floats, Ints
 from xlmodel.tables.cells import Conventions, typed
 from xlmodel.tables.columns import Column
 from xlmodel.tables.problems import Findings, Place, Problem
@@ -77,7 +77,7 @@ class Table:
     @property
     def sound(self) -> Flags:
         """The rows with no wrong cell."""
-        return ~self.faults.any(axis=1).to_numpy()
+        return ~self.faults.to_numpy(bool).any(axis=1)
 
     def header_place(self, key: Any = None) -> Place:
         return self.origin.header_place(self._position(key))
@@ -94,12 +94,24 @@ class Table:
         self, findings: Findings, wrong: Any, key: Any, message: str | Callable[[int], str]
     ) -> None:
         """Refuse the cell of column `key` on each row where `wrong` is true."""
-        rows = np.flatnonzero(wrong)
+        rows = np.flatnonzero(wrong).tolist()
         problems = (
             Problem(self.place(row, key), message if isinstance(message, str) else message(row))
             for row in rows
         )
         findings.refuse_many(problems, len(rows))
+
+    def rows(self, positions: Ints) -> "Table":
+        """Some rows, in any order and number. Each keeps its place in the input."""
+        frame, faults = (
+            each.take(positions).reset_index(drop=True) for each in (self.frame, self.faults)
+        )
+        return replace(
+            self,
+            frame=frame,
+            faults=faults,
+            origin=replace(self.origin, rows=self.origin.rows[positions]),
+        )
 
     def with_frame(self, frame: pd.DataFrame) -> "Table":
         """The same table with edited values."""

@@ -18,9 +18,10 @@ _TIME = re.compile(r"(t|\s+)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*(z|[ap]m|\+00:?00)?
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ](\d{4})")
 _MONTH_NAMES = (
-    "january janvier,february fevrier,march mars,april avril,may mai,june juin,july juillet,"
-    "august aout,september septembre,october octobre,november novembre,december decembre"
-).split(",")
+    *("january janvier", "february fevrier", "march mars", "april avril", "may mai"),
+    *("june juin", "july juillet", "august aout", "september septembre"),
+    *("october octobre", "november novembre", "december decembre"),
+)
 
 
 class AmbiguousError(ValueError):

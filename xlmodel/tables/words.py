@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 _language: ContextVar[str] = ContextVar("language", default="en")
@@ -21,6 +21,7 @@ def fold(text: str) -> str:
     )
 
 
+@lru_cache(maxsize=4096, typed=True)
 def squeeze(text: object) -> str:
     """Letters and digits alone, so that "Death premiums" matches `death_premiums`."""
     return re.sub(r"[\W_]", "", fold(str(text)))
@@ -42,8 +43,12 @@ def speaking(language: str) -> Iterator[None]:
         _language.reset(token)
 
 
+def current_language() -> str:
+    return _language.get()
+
+
 def in_french() -> bool:
-    return _language.get() == "fr"
+    return current_language() == "fr"
 
 
 @cache

@@ -12,9 +12,10 @@ from xlmodel.basis.arrays import Floats
 from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.rates import Rates
+from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Book, Terms
 from xlmodel.products.loan.months import Loan, Months, fill_months, new_months
-from xlmodel.products.states import DEATH, DISABILITY, INCIDENCE, LAPSE, MORTALITY, ClaimTable
+from xlmodel.products.states import DEATH, DISABILITY, INCIDENCE, LAPSE, MORTALITY
 
 ANNUAL_ITEMS = ("premiums", "death_claims", "disability_claims")
 

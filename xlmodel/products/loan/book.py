@@ -8,7 +8,7 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import ClaimParts
-from xlmodel.products.states import ClaimTable
+from xlmodel.products.cohorts import ClaimTable
 
 LOAN = np.dtype(
     [
@@ -54,6 +54,11 @@ RATE_TABLES = (
 """The first tables of `Book.rates`. Pairs follow, death then disability: the tariff, then each
 table of factors on it."""
 RESERVING_OFFSET, COMMISSION_TABLE, TARIFF_TABLE = 3, 5, 6
+
+
+def premium_loading(safety: float, margin: float, expense: float) -> float:
+    """The premium for each unit of pure premium."""
+    return (1 + safety) * (1 + margin) / (1 - expense)
 
 
 class Terms(NamedTuple):

@@ -7,21 +7,21 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.rates import Rates
+from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Cessions, Terms
 from xlmodel.products.loan.months import (
     Loan,
     Months,
     fill_months,
-    new_claim_room,
     new_months,
     possible_claims,
+    shared_rates,
 )
 from xlmodel.products.states import (
     DEATH,
     DISABILITY,
     LAPSE,
     MORTALITY,
-    ClaimTable,
     Path,
     new_path,
     start_path,
@@ -128,12 +128,12 @@ def project_flows(
 ) -> None:
     """Project a block of loans, without reserves or shocks."""
     longest = loans["months"].max()
-    months, path, room = new_months(longest), new_path(longest), new_claim_room(longest)
+    months, path, room = new_months(longest), new_path(longest), shared_rates(loans, continuance)
     amounts = np.zeros((2, 4, longest))
     for policy in range(len(loans)):
         loan = loans[policy]
         fill_months(loan, rates, policy, terms, months)
-        claims = possible_claims(loan, continuance, loan.continuance_class, room)
+        claims = possible_claims(loan, room, loan.continuance_class)
         start_path(path, claims, loan.in_claim)
         step_forward(path, months.decrements, claims, months.benefit, 0, loan.months)
         add_flows(loan, months, path, terms, cessions.shares[policy], amounts, out)

@@ -4,24 +4,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.limits import MAX_TERM_MONTHS
 from xlmodel.basis.loans import fill_schedule
 from xlmodel.basis.rates import Rates, monthly_decrement, rate
-from xlmodel.products.loan.book import COMMISSION_TABLE, RESERVING_OFFSET, TARIFF_TABLE, Terms
-from xlmodel.products.states import (
-    DEATH,
-    DISABILITY,
-    INCIDENCE,
-    LAPSE,
-    MORTALITY,
+from xlmodel.products.cohorts import (
     ClaimTable,
     Cohorts,
-    fill_new_claims,
-    fill_open_claim,
-    padded,
+    SharedRates,
+    new_claims,
+    new_shared_rates,
+    open_claim,
 )
+from xlmodel.products.loan.book import COMMISSION_TABLE, RESERVING_OFFSET, TARIFF_TABLE, Terms
+from xlmodel.products.states import DEATH, DISABILITY, INCIDENCE, LAPSE, MORTALITY
 
 Loan = Any
 """One record of `book.LOAN`."""
@@ -42,14 +39,6 @@ class Months(NamedTuple):
     payment: Floats  # by month of the loan
 
 
-class ClaimRoom(NamedTuple):
-    """Room for one table's continuance rates, kept from one loan to the next."""
-
-    stay: Floats
-    paid_from: Floats
-    holds: Ints  # the class, the age in months and the number of months now in `stay`
-
-
 @kernel
 def new_months(months: int) -> Months:
     return Months(
@@ -64,12 +53,6 @@ def new_months(months: int) -> Months:
         np.zeros(MAX_TERM_MONTHS),
         np.zeros(MAX_TERM_MONTHS),
     )
-
-
-@kernel
-def new_claim_room(months: int) -> ClaimRoom:
-    width = padded(months + 1)
-    return ClaimRoom(np.zeros((months, width)), np.zeros(width), np.full(3, -1))
 
 
 @kernel
@@ -157,21 +140,16 @@ def fill_months(loan: Loan, rates: Rates, policy: int, terms: Terms, out: Months
 
 
 @kernel
-def possible_claims(loan: Loan, table: ClaimTable, policy_class: int, room: ClaimRoom) -> Cohorts:
-    """The loan's cohorts on one table. Lives of one class and age share their rates."""
-    if loan.disability_months == 0 and not loan.in_claim:
-        return Cohorts(0, room.stay, room.paid_from)
-    if room.holds[0] != policy_class or room.holds[1] != loan.age_months:
-        room.holds[0], room.holds[1], room.holds[2] = policy_class, loan.age_months, 0
-    if room.holds[2] < loan.months:
-        fill_new_claims(table, policy_class, loan.age_months, room.holds[2], loan.months, room.stay)
-        room.holds[2] = loan.months
+def shared_rates(loans: np.ndarray, table: ClaimTable) -> SharedRates:
+    return new_shared_rates(table, loans["age_months"], loans["months"])
+
+
+@kernel
+def possible_claims(loan: Loan, shared: SharedRates, policy_class: int) -> Cohorts:
+    size = loan.disability_months + 1 if loan.disability_months > 0 or loan.in_claim else 0
+    claims = new_claims(
+        shared, policy_class, loan.age_months, loan.months, size, loan.waiting_months
+    )
     if loan.in_claim:
-        fill_open_claim(
-            table, policy_class, loan.claim_age, loan.claim_months, loan.months, room.stay
-        )
-    size = loan.disability_months + 1
-    for cohort in range(size):
-        room.paid_from[cohort] = cohort + loan.waiting_months
-    room.paid_from[0] -= loan.claim_months
-    return Cohorts(size, room.stay, room.paid_from)
+        open_claim(shared, claims, policy_class, loan.age_months, loan.claim_age, loan.claim_months)
+    return claims

@@ -9,26 +9,20 @@ from xlmodel.basis.compiled import kernel
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import step_back_claims, value_parts
+from xlmodel.products.cohorts import (
+    Cohorts,
+    SharedRates,
+    padded,
+)
 from xlmodel.products.loan.book import ClaimTables, Discounting
 from xlmodel.products.loan.months import (
-    ClaimRoom,
     Loan,
     Months,
     fill_rates,
-    new_claim_room,
     possible_claims,
 )
 from xlmodel.products.shocks import YearEnds
-from xlmodel.products.states import (
-    DEATH,
-    DISABILITY,
-    Cohorts,
-    Outgo,
-    new_outgo,
-    padded,
-    step_back,
-    weighted_sum,
-)
+from xlmodel.products.states import DEATH, DISABILITY, Outgo, new_outgo, step_back, weighted_sum
 
 DEATH_RISING_RISK, DISABILITY_RISING_RISK, OPEN_CLAIMS, INCAPACITY, PENDING_INVALIDITY = range(5)
 RESERVE_COVERS = (DEATH, DISABILITY, DISABILITY, DISABILITY, DISABILITY)
@@ -40,7 +34,7 @@ class ReserveRoom(NamedTuple):
 
     annual: Floats
     decrements: Floats
-    claims: ClaimRoom
+    claims: SharedRates
     outgo: Outgo
     active: Floats
     extra: Floats
@@ -49,12 +43,12 @@ class ReserveRoom(NamedTuple):
 
 
 @kernel
-def new_reserve_room(months: int) -> ReserveRoom:
+def new_reserve_room(months: int, claims: SharedRates) -> ReserveRoom:
     width = padded(months + 1)
     return ReserveRoom(
         np.zeros((3, months)),
         np.zeros((3, months)),
-        new_claim_room(months),
+        claims,
         new_outgo(months),
         np.zeros(2),
         np.zeros((2, width)),
@@ -115,7 +109,7 @@ def value_reserves(
     """Fill `room.reserves`, given the best-estimate states in `ends`."""
     fill_rates(loan, rates, policy, True, room.annual, room.decrements)
     _fill_pure_outgo(loan, months, waiver, discounting.technical, room.outgo)
-    claims = possible_claims(loan, tables.reserving, loan.reserving_class, room.claims)
+    claims = possible_claims(loan, room.claims, loan.reserving_class)
     room.active[:] = 0.0
     room.extra[:] = 0.0
     room.claim_value[:] = 0.0

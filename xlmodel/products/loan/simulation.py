@@ -9,10 +9,11 @@ from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.draws import first_state, uniform
 from xlmodel.basis.rates import Rates
+from xlmodel.products.cohorts import ClaimTable, paid_share
 from xlmodel.products.loan.book import Book, Cessions, Terms
-from xlmodel.products.loan.months import fill_months, new_claim_room, new_months, possible_claims
+from xlmodel.products.loan.months import fill_months, new_months, possible_claims, shared_rates
 from xlmodel.products.spells import DIES, GOES_ON, active_spell, claim_spell, fill_hazards
-from xlmodel.products.states import DEATH, DISABILITY, ClaimTable, paid_share
+from xlmodel.products.states import DEATH, DISABILITY
 
 BLOCK_SIMULATIONS = 2000
 GROSS_CLAIMS, RETAINED_CLAIMS, FIRST_LAYER = range(3)
@@ -47,12 +48,16 @@ def simulate_loans(
 ) -> None:
     """Add a block of loans to `out[simulation, year, gross, retained or layer, cover]`."""
     longest = loans["months"].max()
-    months, room, hazards = new_months(longest), new_claim_room(longest), np.zeros(longest + 1)
+    months, room, hazards = (
+        new_months(longest),
+        shared_rates(loans, continuance),
+        np.zeros(longest + 1),
+    )
     for policy in range(len(loans)):
         loan = loans[policy]
         fill_months(loan, rates, policy, terms, months)
         fill_hazards(months.decrements, loan.months, hazards)
-        claims = possible_claims(loan, continuance, loan.continuance_class, room)
+        claims = possible_claims(loan, room, loan.continuance_class)
         kept = 1.0 - cessions.shares[policy].sum(axis=0)
 
         for simulation in range(len(out)):

@@ -8,15 +8,16 @@ from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
+from xlmodel.products.cohorts import Cohorts
 from xlmodel.products.loan.book import Cessions, ClaimTables, Discounting, Terms
 from xlmodel.products.loan.flows import Flows, add_flows, first_year
 from xlmodel.products.loan.months import (
     Loan,
     Months,
     fill_months,
-    new_claim_room,
     new_months,
     possible_claims,
+    shared_rates,
 )
 from xlmodel.products.loan.reserves import RESERVE_COVERS, new_reserve_room, value_reserves
 from xlmodel.products.shocks import (
@@ -30,7 +31,6 @@ from xlmodel.products.shocks import (
 from xlmodel.products.states import (
     DEATH,
     DISABILITY,
-    Cohorts,
     Outgo,
     Path,
     new_outgo,
@@ -152,15 +152,21 @@ def value_loans(
     """Add a block of loans to `flows` and `out`."""
     longest = loans["months"].max()
     months, path, outgo = new_months(longest), new_path(longest), new_outgo(longest)
-    room, slower_room = new_claim_room(longest), new_claim_room(longest)
+    room, slower_room = (
+        shared_rates(loans, tables.best_estimate),
+        shared_rates(loans, tables.slower_recovery),
+    )
     lanes, ends = new_lanes(shocks, longest), new_year_ends(len(shocks), longest)
-    reserving, amounts = new_reserve_room(longest), np.zeros((2, 4, longest))
+    reserving, amounts = (
+        new_reserve_room(longest, shared_rates(loans, tables.reserving)),
+        np.zeros((2, 4, longest)),
+    )
     scratch, benefits = np.zeros((2, longest + 1)), np.zeros((2, len(ends.active)))
 
     for policy in range(len(loans)):
         loan, shares = loans[policy], cessions.shares[policy]
         fill_months(loan, rates, policy, terms, months)
-        claims = possible_claims(loan, tables.best_estimate, loan.continuance_class, room)
+        claims = possible_claims(loan, room, loan.continuance_class)
         first, years = first_year(loan), _project_by_year(loan, months, claims, path, ends)
         add_flows(loan, months, path, terms, shares, amounts, flows)
 
@@ -168,7 +174,7 @@ def value_loans(
         value_reserves(loan, rates, policy, months, waiver, discounting, tables, ends, reserving)
         _add_reserves(reserving.reserves, loan.count, shares, first, years, out.reserves)
 
-        slower = possible_claims(loan, tables.slower_recovery, loan.continuance_class, slower_room)
+        slower = possible_claims(loan, slower_room, loan.continuance_class)
         fill_decrements(lanes, months.annual, months.decrements, loan.months)
         _fill_catastrophe(loan, months, discounting.market, ends, scratch, benefits)
         for basis in range(len(out.changes)):
@@ -177,8 +183,9 @@ def value_loans(
                 _retained(shares, cessions.commissions, DEATH, treaties),
                 _retained(shares, cessions.commissions, DISABILITY, treaties),
             )
-            _fill_outgo(loan, months, terms, discounting, kept, outgo)
-            value_lanes(lanes, claims, slower, outgo, -loan.entry % 12, loan.months, ends)
+            if basis == GROSS or shares.any():  # With nothing ceded, the gross values stand.
+                _fill_outgo(loan, months, terms, discounting, kept, outgo)
+                value_lanes(lanes, claims, slower, outgo, -loan.entry % 12, loan.months, ends)
             changes, gain = out.changes[basis, :, :, first:], out.lapse_gain[basis, :, first:]
             add_changes(lanes, ends, years, loan.count, changes, gain)
             for event in range(2):
