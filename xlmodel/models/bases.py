@@ -32,31 +32,27 @@ def _duration_faults(table: Table, step_months: int, findings: Findings) -> None
         findings.refuse(
             table.header_place(key), say("A claim's duration cannot depend on this key. Remove it.")
         )
-    cells = table.frame[durations]
+    cells = table.frame[durations].to_numpy(float)
     if table.name.endswith("transfers"):
         if durations != list(range(len(durations))) or len(durations) > INCAPACITY_MONTHS:
             findings.refuse(place, say("Transfers need a column for each month from 0, up to 35."))
         return
-    sound = table.sound
+    sound, starts = table.sound, cells[:, 0] > 0
     table.refuse_rows(
         findings,
-        ~(cells[0] > 0) & sound,
+        ~starts & sound,
         0,
         say("Nobody starts a claim here. Type the radix, such as 10000."),
     )
-    ended = (cells.fillna(0) == 0).cummax(axis=1)
-    for duration in durations[1:]:
-        revived = ended[duration] & (cells[duration] > 0) & (cells[0] > 0) & sound
-        table.refuse_rows(
-            findings,
-            revived,
-            duration,
-            say("This follows a blank or a zero. Fill the gap, or clear this cell."),
-        )
+    revived = np.maximum.accumulate(~(cells > 0), axis=1) & (cells > 0) & (starts & sound)[:, None]
+    for row in np.flatnonzero(revived.any(axis=1)).tolist():
+        message = say("This follows a blank or a zero. Fill the gap, or clear this cell.")
+        findings.refuse(table.place(row, durations[revived[row].argmax()]), message)
     rising = np.argwhere(np.diff(cells, axis=1) > 0)
     if len(rising):
         message = say(
-            "{table} rises with duration in {count} cells, first here. They are used as they stand.",
+            "{table} rises with duration in {count} cells, first here. They are used as they "
+            "stand.",
             table=table.name,
             count=len(rising),
         )

@@ -16,6 +16,7 @@ from xlmodel.tables.text import parse_number
 from xlmodel.tables.words import say
 
 _TERM = re.compile(r"\s*([^(),;]+?)\s*(?:\(([^()]*)\))?\s*(?:[,;]|$)")
+NO_VALUE = "-"
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ def by_band(values: pd.Series, bounds: list[float]) -> Groups:
     shown = [as_text(float(bound)) for bound in bounds]
     labels = [f"< {shown[0]}", *(f"[{a}, {b})" for a, b in pairwise(shown)), f"≥ {shown[-1]}"]
     codes = np.where(values.isna(), len(labels), np.searchsorted(bounds, values, side="right"))
-    return Groups(codes, [*labels, say("blank")])
+    return Groups(codes, [*labels, NO_VALUE])
 
 
 def by_value(values: pd.Series) -> Groups:
@@ -37,7 +38,7 @@ def by_value(values: pd.Series) -> Groups:
     codes, distinct = pd.factorize(values, sort=True)
     same, _ = pd.factorize(np.array([as_category(value) for value in distinct], dtype=object))
     labels = [as_text(distinct[first]) for first in np.unique(same, return_index=True)[1]]
-    return Groups(np.append(same, len(labels))[codes], [*labels, say("blank")])
+    return Groups(np.append(same, len(labels))[codes], [*labels, NO_VALUE])
 
 
 def _term(name: str, bands: str | None, keys: PolicyKeys) -> Groups:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Flags, Floats, Ints
-from xlmodel.basis.lookup import MOVING_KEYS, NOT_COVERED, Grid, Lookup
+from xlmodel.basis.lookup import MOVING_KEYS, NOT_COVERED, Grid, Lookup, Values
 from xlmodel.tables.cells import Distinct, as_category, as_text
 from xlmodel.tables.columns import NUMBER, Column
 from xlmodel.tables.problems import Findings
@@ -16,13 +16,24 @@ from xlmodel.tables.table import Table
 from xlmodel.tables.words import nearest, say, squeeze
 
 
-def _comparable(values: pd.Series, as_band: bool) -> pd.Series:
-    if values.dtype.kind == "M":
-        return (values - pd.Timestamp(0)).dt.days.astype(float)
-    if as_band:
-        return values
-    codes, distinct = pd.factorize(values)
-    return pd.Series(np.array([*map(as_category, distinct), None], dtype=object)[codes])
+def _comparable(values: pd.Series, as_band: bool) -> Values:
+    if not as_band:
+        codes, distinct = pd.factorize(values)
+        same, names = pd.factorize(np.array([*map(as_category, distinct)], dtype=object))
+        return pd.Categorical.from_codes(np.append(same, -1)[codes], pd.Index(names, dtype=object))
+    days = (values - pd.Timestamp(0)).dt.days if values.dtype.kind == "M" else values
+    return days.to_numpy(float)
+
+
+def _is_band(values: pd.Series) -> bool:
+    return values.dtype.kind in "ifM"
+
+
+def lookup_of(keys: pd.DataFrame) -> Lookup:
+    columns = {
+        name: np.asarray(_comparable(cells, _is_band(cells))) for name, cells in keys.items()
+    }
+    return Lookup(columns, len(keys))
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,7 @@ class PolicyKeys:
     derived: Mapping[str, Any]
     findings: Findings
     used: set[str] = field(default_factory=set)
+    _converted: dict[tuple[str, bool], Values] = field(default_factory=dict)
 
     def column(self, name: str) -> tuple[str, pd.Series] | None:
         """The key and values of the policy column that a header names."""
@@ -71,27 +83,25 @@ class PolicyKeys:
         self.policies.refuse_rows(self.findings, wrong, key, lambda row: faults[cells.codes[row]])
         return numbers
 
+    def _values(self, key: str, values: pd.Series, as_band: bool) -> Values:
+        if (key, as_band) not in self._converted:
+            numbers = self._as_numbers(key, values) if as_band and not _is_band(values) else values
+            self._converted[key, as_band] = _comparable(numbers, as_band)
+        return self._converted[key, as_band]
+
     def grid(self, table: Table, keys: pd.DataFrame, span: Span) -> Grid | None:
         """Resolve a table for these policies, and refuse each one that it does not cover."""
-        own, theirs, names = {}, {}, {}
-        for name in keys:
-            is_band = keys[name].dtype.kind in "fM"
-            own[name] = _comparable(keys[name], is_band)
-            if name in MOVING_KEYS:
-                continue
+        values, names = {}, {}
+        for name in keys.columns.difference(MOVING_KEYS, sort=False):
             if (found := self.column(name)) is None:
                 self.findings.refuse(table.header_place(name), self.unknown(name))
                 return None
-            names[name], values = found
-            if is_band and values.dtype.kind not in "ifM":
-                values = self._as_numbers(*found)
-            theirs[name] = _comparable(values, is_band)
-        lookup = Lookup(pd.DataFrame(own, keys.index))
-        grid = lookup.grid(pd.DataFrame(theirs, self.policies.frame.index))
-        self.refuse_gaps(table, list(keys), names, grid, span)
+            names[name], values[name] = found[0], self._values(*found, _is_band(keys[name]))
+        grid = lookup_of(keys).grid(values, len(self.policies))
+        self._refuse_gaps(table, list(keys), names, grid, span)
         return grid
 
-    def refuse_gaps(
+    def _refuse_gaps(
         self, table: Table, keys: list[str], names: Mapping[str, str], grid: Grid, span: Span
     ) -> None:
         gaps = dict(_first_gaps(grid, span))
@@ -137,5 +147,4 @@ def _first_gaps(grid: Grid, span: Span) -> Iterator[tuple[int, tuple[int, int]]]
 
 def constant(value: float, policies: int) -> tuple[Grid, Floats]:
     """A table with one value for everyone."""
-    lookup = Lookup(pd.DataFrame(index=[0]))
-    return lookup.grid(pd.DataFrame(index=range(policies))), np.array([value])
+    return Lookup({}, 1).grid({}, policies), np.array([value])

@@ -19,7 +19,7 @@ class ChartKind(Enum):
     COLUMNS = auto()
     STACKED = auto()
     BARS = auto()  # sorted
-    WATERFALL = auto()  # signed steps, then their total on the last row
+    WATERFALL = auto()  # signed steps, then their total
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class OutputTable:
     convention: str  # signs and timing, stated under the title
     columns: tuple[Column, ...]
     keys: int = 1  # how many of the first columns tell rows apart
+    translated_keys: bool = False  # Its first column changes with the language.
     charts: tuple[Chart, ...] = ()
     statement: str | None = None  # the sheet of a view with years across
     subtotals: tuple[str, ...] = ()  # the lines that stand out in that view

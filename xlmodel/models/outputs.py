@@ -126,7 +126,8 @@ SUMMARY = OutputTable(
     "out_summary",
     "Indicators",
     "Indicators at the valuation date",
-    "Liabilities and capital are positive. Names are the same in every language, for your formulas.",
+    "Liabilities and capital are positive. Names are the same in every language, for your "
+    "formulas.",
     (
         Column("name", "Nom", TEXT),
         Column("value", "Valeur", NUMBER, default=None),
@@ -175,7 +176,8 @@ SCR_STEPS = OutputTable(
     "SCR steps",
     "From the modules to the SCR at the valuation date",
     "The steps are signed, and add up to the SCR.",
-    (Column("step", "Étape", TEXT), balance("amount", "Montant")),
+    (Column("step", "Étape", TEXT), flow("amount", "Montant")),
+    translated_keys=True,
     charts=(Chart(ChartKind.WATERFALL, "What makes up the SCR", "out_scr_steps", ("amount",)),),
 )
 
@@ -320,7 +322,7 @@ SENSITIVITY_RESULTS = OutputTable(
     "out_sensitivities",
     "Sensitivity results",
     "Sensitivities",
-    "Each row is a full rerun. Changes are from the central run.",
+    "Each row is a full rerun, opening reserves included. Changes are from the central run.",
     (
         Column("name", "Nom", TEXT),
         *(_FIGURE[key] for key in HEADLINES),

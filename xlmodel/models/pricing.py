@@ -32,7 +32,8 @@ SOLVENCY_SETTINGS = (
         "last_year_premiums",
         "Primes de l'exercice écoulé",
         EUR,
-        "Earned in the last 12 months, for operational risk. Left blank, year 1 of the projection stands in.",
+        "Earned in the last 12 months, for operational risk. Left blank, year 1 of the "
+        "projection stands in.",
         None,
         0,
     ),
@@ -108,7 +109,8 @@ SOLVER_SETTINGS = (
         "vary",
         "Variable",
         TEXT,
-        "What Solve changes: margin_loading, tariff, or one row of factors, as in tariff_factors_smoker:yes.",
+        "What Solve changes: margin_loading, tariff, or one row of factors, as in "
+        "tariff_factors_smoker:yes.",
         "margin_loading",
     ),
 )

@@ -15,6 +15,7 @@ from xlmodel.tables.words import say
 
 _FIRST_BIRTH_YEAR = BIRTH_YEAR.low
 _BY_SEX = {"rate": ("male", "female"), "lx": ("male_lx", "female_lx")}
+_OTHER_FORMS = {"male", "female", "lx", "male_lx", "female_lx", "table", "completed_years"}
 
 
 def _long_form(table: Table, findings: Findings) -> pd.DataFrame | None:
@@ -36,7 +37,8 @@ def _long_form(table: Table, findings: Findings) -> pd.DataFrame | None:
         forms.append((declared[0], "policy_year", {number: number + first for number in numbers}))
         if first:
             message = say(
-                "The columns of {table} start at 0, so they count completed years: 0 is policy year 1.",
+                "The columns of {table} start at 0, so they count completed years: 0 is policy "
+                "year 1.",
                 table=table.name,
             )
             findings.note(table.header_place(0), message)
@@ -47,9 +49,10 @@ def _long_form(table: Table, findings: Findings) -> pd.DataFrame | None:
         return None
     for value, key, levels in forms:
         given = [name for name in levels if name in frame]
-        others = [name for name in frame if name not in given]
-        frame = frame.melt(others, given, key, value, ignore_index=False)
-        frame[key] = frame[key].map(levels)
+        cells = frame[given].to_numpy().ravel(order="F")
+        keys = np.repeat([levels[name] for name in given], len(frame))
+        frame = frame.drop(columns=given).take(np.tile(np.arange(len(frame)), len(given)))
+        frame[key], frame[value] = keys, cells
     return frame.rename_axis("row").reset_index()
 
 
@@ -100,6 +103,9 @@ def plain_table(table: Table, findings: Findings) -> Table | None:
     """The same table as keys and plain values, or None if it cannot be read that far."""
     if set(table.faults) & {*table.undeclared, "table", "lx", "male_lx", "female_lx"}:
         return None
+    scaled = "rate" in table and "factor" in table
+    if not (scaled or table.numbered or _OTHER_FORMS & set(table.frame)):
+        return table
     frame = _long_form(table, findings)
     if frame is not None and "lx" in frame:
         if "birth_year" in frame:
@@ -117,7 +123,4 @@ def plain_table(table: Table, findings: Findings) -> Table | None:
         frame["rate"] *= frame.pop("factor")
     rows = frame.pop("row").to_numpy()
     known = {column.key: column for column in (AGE, BIRTH_YEAR, POLICY_YEAR, SEX)}
-    origin = replace(table.origin, rows=table.origin.rows[rows])
-    faults = table.faults.iloc[rows].reset_index(drop=True)
-    table = replace(table, columns=known | dict(table.columns), origin=origin, faults=faults)
-    return table.with_frame(frame)
+    return replace(table.rows(rows), columns=known | dict(table.columns)).with_frame(frame)

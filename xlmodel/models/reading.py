@@ -205,4 +205,6 @@ def read_inputs(source: Source, overrides: Mapping[str, Any], findings: Findings
             )
             findings.refuse(settings.place("policies_hash"), message)
     files = {name: request.file for name, (request, _) in requests.items()}
-    return Inputs(model, settings, tables, files, {"columns": reader.columns} if reader.columns else {})
+    return Inputs(
+        model, settings, tables, files, {"columns": reader.columns} if reader.columns else {}
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlmodel.basis.blocks import Progress, part_of
+from xlmodel.basis.blocks import Progress, map_blocks, no_progress
 from xlmodel.basis.dates import add_months
 from xlmodel.models.model import Inputs
 from xlmodel.models.rate_forms import plain_table
@@ -30,7 +30,7 @@ def _checked(values: pd.Series, column: Column, inputs: Inputs) -> pd.Series:
 
 
 def scale_table(table: Table, factor: float, shift: float, inputs: Inputs) -> Table:
-    """Its values times `factor`, plus `shift`. A probability stops at 1, and survivors at the radix."""
+    """Values times `factor`, plus `shift`. A probability stops at 1, survivors at the radix."""
     if table.declared.shape is Shape.DURATIONS:
         is_transfers = table.name.endswith("transfers")
         later = [key for key in table.numbered if key > 0 or is_transfers]
@@ -108,7 +108,7 @@ def edit(inputs: Inputs, name: str, factor: float, shift: float) -> Inputs:
 def edited_inputs(inputs: Inputs, name: str, findings: Findings) -> Inputs:
     """The inputs of one sensitivity."""
     table, edited = inputs.tables["sensitivities"], inputs.with_tables(sensitivities=None)
-    for row in np.flatnonzero((table["name"] == name) & table.sound):
+    for row in np.flatnonzero((table["name"] == name) & table.sound).tolist():
         try:
             edited = edit(edited, table["input"][row], table["factor"][row], table["shift"][row])
         except CellFault as fault:
@@ -123,7 +123,7 @@ def read_sensitivities(inputs: Inputs, findings: Findings) -> list[str]:
         return []
     names = table["name"][table.sound].unique().tolist()
     unchanged = (table["factor"] == 1) & (table["shift"] == 0)
-    for row in np.flatnonzero(unchanged):
+    for row in np.flatnonzero(unchanged).tolist():
         findings.note(
             table.place(row, "input"),
             say("With a factor of 1 and no shift, this row changes nothing."),
@@ -140,18 +140,21 @@ def sensitivity_figures(
     inputs: Inputs, names: list[str], central: Mapping[str, float], progress: Progress
 ) -> list[dict[str, Any]]:
     """A row for each sensitivity: its figures, and their change from the central ones."""
-    rows, table = [], inputs.tables["sensitivities"]
-    plain = replace(inputs, settings=inputs.settings.without("grid_target", "group_by"))
-    for done, name in enumerate(names):
-        stage = part_of(progress, done / len(names), (done + 1) / len(names))
+    table, plain = (
+        inputs.tables["sensitivities"],
+        inputs.settings.without("grid_target", "group_by"),
+    )
+
+    def rerun(name: str) -> dict[str, Any]:
+        edited = edited_inputs(replace(inputs, settings=plain), name, Findings())
         try:
-            figures = inputs.model.prepare(
-                edited_inputs(plain, name, Findings()), Findings()
-            ).figures(stage)
+            figures = inputs.model.prepare(edited, Findings()).figures(no_progress)
         except InputError as error:
             place = table.place(int(np.argmax(table["name"] == name)), "name")
             faults = (say("Under this sensitivity, {problem}", problem=p) for p in error.problems)
             raise InputError(Problem(place, fault) for fault in faults) from None
         changes = {f"{key}_change": figures[key] - central[key] for key in figures}
-        rows.append({"name": name, **figures, **changes})
-    return rows
+        return {"name": name, **figures, **changes}
+
+    # Two at a time, so that one's kernels run while the other's inputs are prepared.
+    return [row for _, row in map_blocks(rerun, names, progress, threads=2)]

@@ -100,8 +100,8 @@ def _variable(inputs: Inputs) -> Variable:
             WHOLE_TARIFF, declared, {"factor": [1.0]}
         )
         return _factor(inputs, table, "", place)
-    if table := factors.get(squeeze(name)) or factors.get(squeeze(f"tariff_factors_{name}")):
-        return _factor(inputs, table, key.strip(), place)
+    if named := factors.get(squeeze(name)) or factors.get(squeeze(f"tariff_factors_{name}")):
+        return _factor(inputs, named, key.strip(), place)
     guess = nearest(name, ("margin_loading", "tariff", *(table.name for table in factors.values())))
     raise refusal(
         place, say("'{name}' cannot be solved for. Did you mean {guess}?", name=name, guess=guess)

@@ -23,11 +23,13 @@ class Target:
         bounds = {"variable": variable, "low": f"{low:g}", "high": f"{high:g}", "target": self}
         if math.isnan(error.lowest):
             return say(
-                "{target} cannot be reached: it does not exist with {variable} from {low} to {high}.",
+                "{target} cannot be reached: it does not exist with {variable} from {low} to "
+                "{high}.",
                 **bounds,
             )
         return say(
-            "{target} cannot be reached. With {variable} from {low} to {high}, it ranges from {lowest} to {highest}.",
+            "{target} cannot be reached. With {variable} from {low} to {high}, it ranges from "
+            "{lowest} to {highest}.",
             lowest=self.figure.unit.show(error.lowest),
             highest=self.figure.unit.show(error.highest),
             **bounds,

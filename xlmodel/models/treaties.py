@@ -237,7 +237,8 @@ def read_treaties(table: Table | None, findings: Findings) -> tuple[Treaty, ...]
             if sum(t.share for t in treaties.values() if _overlap(treaty, t, cover)) > 1 + 1e-12:
                 key = {"quota_share": "share", "surplus": "retention"}.get(treaty.type, "priority")
                 message = say(
-                    "With the other treaties of its type, more than 100% is ceded. Mend the shares or the layers."
+                    "With the other treaties of its type, more than 100% is ceded. Mend the "
+                    "shares or the layers."
                 )
                 findings.refuse(table.place(row, key), message)
     for (_, first), (row, second) in combinations(treaties.items(), 2):

@@ -20,7 +20,14 @@ from xlmodel.models.model import Inputs
 from xlmodel.models.pricing import Company
 from xlmodel.models.treaties import read_treaties
 from xlmodel.products.claim_tables import claim_parts, claim_table
-from xlmodel.products.loan.book import Book, Cessions, ClaimTables, Discounting, Terms
+from xlmodel.products.loan.book import (
+    Book,
+    Cessions,
+    ClaimTables,
+    Discounting,
+    Terms,
+    premium_loading,
+)
 from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
@@ -40,7 +47,7 @@ class Portfolio:
 def _settlement(table: Table | None, findings: Findings) -> Floats:
     if table is None or not table.sound.all():
         return np.ones(1)
-    shares = np.bincount(table.numbers("month").astype(int), table.numbers("share"))
+    shares = np.bincount(table.numbers("month").astype(int), table.numbers("share")).astype(float)
     if abs(shares.sum() - 1) > 1e-9:
         message = say(
             "The shares add up to {total}. Make them add up to 1.", total=f"{shares.sum():.9g}"
@@ -50,11 +57,11 @@ def _settlement(table: Table | None, findings: Findings) -> Floats:
 
 
 def _terms(settings: Settings, months: int) -> Terms:
-    loading = (1 + settings["safety_loading"]) * (1 + settings["margin_loading"])
+    loadings = (settings[f"{kind}_loading"] for kind in ("safety", "margin", "expense"))
     inflation = (1.0 + settings["expense_inflation"]) ** (np.arange(months) / 12)
     return Terms(
         premium_waiver=settings["premium_waiver"],
-        premium_loading=loading / (1 - settings["expense_loading"]),
+        premium_loading=premium_loading(*loadings),
         admin_expense=settings["admin_expense"],
         acquisition_expense=settings["acquisition_expense"],
         claims_expense=settings["claims_expense"],
@@ -120,11 +127,7 @@ def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = N
     read = read_loans(policies, settings, findings)
     loans, keys = read.records, PolicyKeys(policies, read.keys, findings)
     rating = Rating(inputs, loans, keys)
-    rates, best, reserving = (
-        rating.rates(),
-        rating.continuance(""),
-        rating.continuance("reserving_"),
-    )
+    rates, (best, reserving) = rating.rates(), rating.continuance()
     live = np.flatnonzero(loans["months"] > 0)
     groups = groups or read_groups(settings["group_by"], settings.place("group_by"), keys, live)
     findings.stop_if_any()

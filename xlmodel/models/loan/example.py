@@ -11,7 +11,15 @@ from xlmodel.models.model import Example
 
 VALUATION_DATE = date(2025, 12, 31)
 _AGES, _WORKING_AGES = np.arange(18, 86), np.arange(18, 71)
-_RATES_BY_START_YEAR = {2016: 0.018, 2019: 0.013, 2021: 0.011, 2022: 0.018, 2023: 0.036, 2024: 0.038, 2025: 0.032}
+_RATES_BY_START_YEAR = {
+    2016: 0.018,
+    2019: 0.013,
+    2021: 0.011,
+    2022: 0.018,
+    2023: 0.036,
+    2024: 0.038,
+    2025: 0.032,
+}
 
 
 def example_policies(count: int = 2000, seed: int = 2025) -> pd.DataFrame:
@@ -21,13 +29,18 @@ def example_policies(count: int = 2000, seed: int = 2025) -> pd.DataFrame:
     def pick(shares: dict) -> np.ndarray:
         return random.choice(np.array(list(shares)), count, p=list(shares.values()))
 
-    term = pick({84: 0.07, 120: 0.10, 180: 0.23, 240: 0.35, 300: 0.25})
-    elapsed = np.minimum(random.exponential(30, count).astype(int), term // 2)
+    term = pick({60: 0.06, 84: 0.09, 120: 0.13, 180: 0.28, 240: 0.31, 300: 0.13})
+    elapsed = np.minimum(random.exponential(36, count).astype(int), term // 2)
     start = add_months(np.datetime64(VALUATION_DATE), -elapsed) - random.integers(0, 27, count)
     entry_age = np.minimum(23 + random.gamma(3.2, 4.8, count), 75 - term / 12)
-    market = np.interp(start.astype("datetime64[Y]").astype(int) + 1970, *zip(*_RATES_BY_START_YEAR.items(), strict=True))
-    loan_type = np.where(term > 180, "annuity", pick({"annuity": 0.88, "linear": 0.05, "bullet": 0.07}))
-    waiting_days = np.where(entry_age < 60, pick({90.0: 0.62, 180.0: 0.1, 60.0: 0.08, 30.0: 0.05, np.nan: 0.15}), np.nan)
+    start_year = start.astype("datetime64[Y]").astype(int) + 1970
+    market = np.interp(start_year, list(_RATES_BY_START_YEAR), list(_RATES_BY_START_YEAR.values()))
+    loan_type = np.where(
+        term > 180, "annuity", pick({"annuity": 0.88, "linear": 0.05, "bullet": 0.07})
+    )
+    waiting_days = np.where(
+        entry_age < 60, pick({90.0: 0.62, 180.0: 0.1, 60.0: 0.08, 30.0: 0.05, np.nan: 0.15}), np.nan
+    )
     in_claim = (random.random(count) < 0.012) & ~np.isnan(waiting_days) & (elapsed > 3)
     days_in_claim = (random.random(count) * np.minimum(elapsed, 24) * 28).astype(int)
     onset = np.datetime64(VALUATION_DATE) - days_in_claim
@@ -42,7 +55,9 @@ def example_policies(count: int = 2000, seed: int = 2025) -> pd.DataFrame:
             "term_months": term,
             "loan_type": loan_type,
             "frequency": pick({12: 0.97, 4: 0.03}),
-            "deferral_months": np.where(loan_type == "annuity", pick({0: 0.9, 12: 0.06, 24: 0.04}), 0),
+            "deferral_months": np.where(
+                loan_type == "annuity", pick({0: 0.9, 12: 0.06, 24: 0.04}), 0
+            ),
             "share": pick({1.0: 0.6, 0.5: 0.3, 0.7: 0.1}),
             "waiting_days": waiting_days,
             "premium_basis": pick({"outstanding": 0.8, "initial": 0.2}),
@@ -63,7 +78,9 @@ def _incidence(ages: np.ndarray) -> Floats:
 
 
 def _by_sex(ages: np.ndarray, male: Floats, female_share: float) -> pd.DataFrame:
-    return pd.DataFrame({"age": ages, "male": male.round(6), "female": (male * female_share).round(6)})
+    return pd.DataFrame(
+        {"age": ages, "male": male.round(6), "female": (male * female_share).round(6)}
+    )
 
 
 def _mortality(prudence: float) -> pd.DataFrame:
@@ -79,7 +96,9 @@ def _continuance() -> pd.DataFrame:
     months = np.array([*range(13), 15, 18, 24, 30, 36, 60, 120, 240, 480])
     lasting = (0.004 + 0.0007 * (_WORKING_AGES - 18))[:, None]
     survivors = (1 - lasting) * (1 + months / 1.2) ** -1.55 + lasting * np.exp(-months / 300)
-    return pd.DataFrame((10_000 * survivors).round(1), columns=months).assign(age=_WORKING_AGES)[["age", *months]]
+    return pd.DataFrame((10_000 * survivors).round(1), columns=months).assign(age=_WORKING_AGES)[
+        ["age", *months]
+    ]
 
 
 def _tariff() -> pd.DataFrame:
@@ -89,10 +108,20 @@ def _tariff() -> pd.DataFrame:
 
 
 def _sensitivities() -> pd.DataFrame:
-    changes = {"mortality": (-20, -10, -5, 5, 10, 20), "incidence": (5, 10, 20), "lapse": (5, 10, 20)}
-    rows = [(f"{name.capitalize()} {c:+}%", name, 1 + c / 100, 0) for name in changes for c in changes[name]]
+    changes = {
+        "mortality": (-20, -10, -5, 5, 10, 20),
+        "incidence": (5, 10, 20),
+        "lapse": (5, 10, 20),
+    }
+    rows = [
+        (f"{name.capitalize()} {c:+}%", name, 1 + c / 100, 0)
+        for name in changes
+        for c in changes[name]
+    ]
     rows.append(("Two years older", "age", 1, 2))
-    rows += [("Heavier reserving", f"reserving_{name}", 1.25, 0) for name in ("mortality", "incidence")]
+    rows += [
+        ("Heavier reserving", f"reserving_{name}", 1.25, 0) for name in ("mortality", "incidence")
+    ]
     rows.append(("No reshaping", "tariff_factors_reshaping", 0, 1))
     return pd.DataFrame(rows, columns=["name", "input", "factor", "shift"])
 
@@ -124,7 +153,11 @@ def loan_example() -> Example:
         "group_by": "age(35, 45, 55)",
         "target": "vif_scr=10%",
     }
-    curve = zip((1, 2, 3, 5, 10, 15, 20, 30), (0.021, 0.0215, 0.0225, 0.0245, 0.0285, 0.031, 0.032, 0.0325), strict=True)
+    curve = zip(
+        (1, 2, 3, 5, 10, 15, 20, 30),
+        (0.021, 0.0215, 0.0225, 0.0245, 0.0285, 0.031, 0.032, 0.0325),
+        strict=True,
+    )
     assumptions = {
         "curve": _frame("maturity rate", *curve),
         "lapse": _frame("policy_year rate", (1, 0.06), (2, 0.09), (3, 0.12), (6, 0.10), (11, 0.08)),
@@ -138,12 +171,15 @@ def loan_example() -> Example:
     pricing = {
         "tariff": _tariff(),
         "commission": _frame("policy_year rate", (1, 0.5), (2, 0.08)),
-        "tariff_factors_smoker": _frame("smoker death disability", ("no", 1.0, 1.0), ("yes", 1.6, 1.1)),
+        "tariff_factors_smoker": _frame(
+            "smoker death disability", ("no", 1.0, 1.0), ("yes", 1.6, 1.1)
+        ),
         "tariff_factors_couple": _frame("couple factor", ("no", 1.0), ("yes", 0.9)),
         "tariff_factors_reshaping": _frame("term_months policy_year factor", *reshaping),
     }
     treaties = _frame(
-        "name type cover share commission retention lines priority limit premium_rate credit_quality",
+        "name type cover share commission retention lines priority limit premium_rate "
+        "credit_quality",
         ("Large loans", "surplus", "both", None, 0.25, 400_000, 5, None, None, None, 2),
     )
     typical = _frame(

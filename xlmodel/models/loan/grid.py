@@ -49,15 +49,12 @@ def _whole_numbers(settings: Settings, key: str, low: int, high: int) -> list[in
 
 def _cell_policies(typical: Table, cells: pd.DataFrame) -> Table:
     """Every typical borrower in every cell, as a new loan. A fault points at the borrower's row."""
-    rows = np.tile(np.arange(len(typical)), len(cells))
-    frame = typical.frame.take(rows).reset_index(drop=True)
-    frame = frame.assign(**{key: cells[key].to_numpy(float).repeat(len(typical)) for key in cells})
-    frame = frame.assign(elapsed_months=0.0, death_tariff=1.0, disability_tariff=1.0)
-    origin, faults = (
-        replace(typical.origin, rows=typical.origin.rows[rows]),
-        pd.DataFrame(index=frame.index),
+    table = typical.rows(np.tile(np.arange(len(typical)), len(cells)))
+    frame = table.frame.assign(
+        **{key: cells[key].to_numpy(float).repeat(len(typical)) for key in cells}
     )
-    return replace(typical, declared=POLICIES, origin=origin, faults=faults).with_frame(frame)
+    frame = frame.assign(elapsed_months=0.0, death_tariff=1.0, disability_tariff=1.0)
+    return replace(table, declared=POLICIES).with_frame(frame)
 
 
 @dataclass(frozen=True)
@@ -125,11 +122,10 @@ class RateGrid:
             (premiums[0] * with_tax, taea(capital, payments, premiums * with_tax))
             for capital, (payments, premiums) in zip(book.loans["capital"], dues(book), strict=True)
         ]
-        count = book.loans["count"]
-        first, effective = (
-            ratio(np.bincount(book.groups, count * cost), np.bincount(book.groups, count))
-            for cost in np.array(costs).T
-        )
+        # Every cell has the same borrowers, so the same number of them.
+        count = book.loans["count"].reshape(len(self.cells), -1, 1)
+        weighted = count * np.reshape(costs, (len(self.cells), -1, 2))
+        first, effective = (weighted.sum(axis=1) / count.sum(axis=1)).T
         return {
             **self.cells,
             "death": rates[:, 0],
@@ -170,7 +166,8 @@ def read_rate_grid(inputs: Inputs, findings: Findings) -> RateGrid | None:
         return None
     if "grid_loans" not in inputs.tables:
         message = say(
-            "A rate grid needs a grid_loans table of typical borrowers. Add it, or clear grid_target."
+            "A rate grid needs a grid_loans table of typical borrowers. Add it, or clear "
+            "grid_target."
         )
         findings.refuse(inputs.settings.place("grid_target"), message)
         return None

@@ -481,7 +481,8 @@ TARIFF = InputTable(
 )
 TARIFF_FACTORS = InputTable(
     "tariff_factors",
-    "Multiplies the premium, not the risk. For several, name them `tariff_factors_couple` and so on.",
+    "Multiplies the premium, not the risk. For several, name them `tariff_factors_couple` and so "
+    "on.",
     Shape.LOOKUP,
     (
         _FACTOR,
@@ -509,7 +510,8 @@ _SET_BY_THE_GRID = (
 )
 GRID_LOANS = InputTable(
     "grid_loans",
-    "For a rate grid: the typical borrowers of a cell, as policies without id, dates, term or tariff.",
+    "For a rate grid: the typical borrowers of a cell, as policies without id, dates, term or "
+    "tariff.",
     Shape.POLICIES,
     tuple(column for column in POLICIES.columns if column.key not in _SET_BY_THE_GRID),
 )

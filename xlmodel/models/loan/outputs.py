@@ -66,7 +66,8 @@ RESERVES = OutputTable(
     "out_reserves",
     "Reserves",
     "Reserves at each year end",
-    "Year 0 is the valuation date. Liabilities are positive, so a profitable best estimate is negative.",
+    "Year 0 is the valuation date. Liabilities are positive, so a profitable best estimate is "
+    "negative.",
     (
         YEAR,
         balance("claims_reserve", "Provision pour sinistres"),
@@ -150,6 +151,7 @@ PORTFOLIO = OutputTable(
         Column("mean_remaining_term", "Durée restante moyenne", MEAN_MONTHS, default=None),
         Column("mean_interest_rate", "Taux moyen", ANNUAL_RATE, default=None),
     ),
+    translated_keys=True,
 )
 RATE_GRID = OutputTable(
     "out_rate_grid",

@@ -18,6 +18,7 @@ from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 Rated = tuple[Grid, Floats]
+Claims = tuple[Continuance, Grid]
 
 
 class Rating:
@@ -54,7 +55,8 @@ class Rating:
         if value not in table:
             if months.any():
                 message = say(
-                    "{table} has no column {name}. Add it, or map your header to it in a columns table.",
+                    "{table} has no column {name}. Add it, or map your header to it in a columns "
+                    "table.",
                     table=name,
                     name=value,
                 )
@@ -104,11 +106,15 @@ class Rating:
             *(self._factors(n, cover) for n in names for cover in COVERS),
         ]
 
-    def continuance(self, prefix: str) -> tuple[Continuance, Grid]:
+    def continuance(self) -> tuple[Claims, Claims]:
+        """The best-estimate table, then the reserving one."""
+        best = self._continuance("")
+        has_own = any(name in self.tables for name in continuance_names("reserving_"))
+        return best, self._continuance("reserving_") if has_own else best
+
+    def _continuance(self, prefix: str) -> Claims:
         none = Continuance(pd.DataFrame(index=[0]), np.ones((1, 1))), self.nothing[0]
         if not any(name in self.tables for name in continuance_names(prefix)):
-            if prefix:
-                return self.continuance("")
             self._refuse_absent("continuance", self.loans["disability_months"] > 0, "waiting_days")
             return none
         if (found := read_continuance(self.tables, prefix, self.findings)) is None:

@@ -20,7 +20,8 @@ _AGGREGATES = ("life", "health_slt", "health", "bscr", "scr")
 
 def annual_step_columns(cash: Cash) -> Mapping[str, Any]:
     premiums, deaths = cash.yearly["premiums"].sum(axis=0), sum_by_year(cash.incurred_death_claims)
-    exact, columns = (premiums, deaths, cash.yearly["claims"][DISABILITY]), {}
+    exact = premiums, deaths, cash.yearly["claims"][DISABILITY]
+    columns: dict[str, Floats] = {}
     for item, monthly, annual in zip(ANNUAL_ITEMS, exact, annual_step(cash.book), strict=True):
         columns |= {
             item: monthly,

@@ -42,7 +42,6 @@ def scr_steps(position: Position) -> Columns:
         say("Diversification"): now["bscr"] - now["life"] - now["health"] - now["default"],
         say("Operational"): now["operational"],
         say("Loss absorption"): now["loss_absorption"],
-        "SCR": now["scr"],
     }
     return {"step": list(steps), "amount": list(steps.values())}
 
@@ -118,7 +117,7 @@ def gross_and_net(position: Position) -> Columns:
         "reserves": (position.reserves["statutory_reserves"], ceded_reserves),
         "result": (from_year_0(result), from_year_0(0.0 - lines["reinsurance_result"])),
     }
-    columns = {}
+    columns: dict[str, Floats] = {}
     for line, (gross, given) in sides.items():
         columns |= {f"gross_{line}": gross, f"ceded_{line}": given, f"net_{line}": gross - given}
     return by_year(columns, 0)

@@ -1,0 +1,1 @@
+"""Auditing: two workbooks compared, results checked for edits, and one policy traced."""

@@ -1,0 +1,283 @@
+"""One loan's projection as formulas: a row for each month, a column for each step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from xlmodel.tables.problems import column_letters
+from xlmodel.tables.words import say
+from xlmodel.workbook.audit.expressions import (
+    AND,
+    EXP,
+    IF,
+    INDEX,
+    INT,
+    MATCH,
+    MAX,
+    MIN,
+    ONE,
+    SUM,
+    Expression,
+    literal,
+    reference,
+)
+from xlmodel.workbook.audit.trace_basis import Assumptions, Band, Terms
+from xlmodel.workbook.report.pages import FIGURES, FIGURES_HEADER, Page
+from xlmodel.workbook.report.sheets import HEADER_ROW
+
+WHOLE, PROBABILITY, AMOUNT = "0", "0.000000", "#,##0.00"
+
+
+@dataclass
+class Steps:
+    """Columns of formulas, filled one month at a time, from column `left` of a sheet."""
+
+    left: int
+    formats: dict[str, str] = field(default_factory=dict)  # by label, in order
+    rows: list[dict[str, Expression]] = field(default_factory=list)
+    _letters: dict[str, str] = field(default_factory=dict)
+
+    def add(self, label: str, expression: Expression | float, shown: str) -> Expression:
+        """Put a formula on the current row, and return a reference to its cell."""
+        self.formats.setdefault(label, shown)
+        self._letters.setdefault(label, column_letters(self.left + len(self._letters)))
+        self.rows[-1][label] = literal(expression)
+        return self.cell(label)
+
+    def cell(self, label: str, months_back: int = 0) -> Expression:
+        """0 before the first month."""
+        row = len(self.rows) - months_back
+        if row < 1:
+            return literal(0)
+        return Expression(
+            f"{self._letters[label]}{HEADER_ROW + 1 + row}", self.rows[row - 1][label].value
+        )
+
+
+class Claims:
+    """The disabled, with a row for each month and a column for each month of onset."""
+
+    def __init__(self, page: Page, terms: Terms, stay: Band, months: Page, onsets: range) -> None:
+        self._page, self._terms, self._stay, self._months, self._onsets = (
+            page,
+            terms,
+            stay,
+            months,
+            onsets,
+        )
+        self._lives: list[Expression] = []
+        self._starts: list[Expression] = []
+        self._rows: list[Expression] = []
+        page.put(
+            HEADER_ROW - 1, 0, [[say("Row of its age")], [say("Month \\ onset")]], FIGURES_HEADER
+        )
+        page.frozen, page.widths[0] = (HEADER_ROW + 1, 1), 16
+        if terms.has("claim_date"):
+            self._start(0 - terms["claim_months"], terms["claim_age"], terms["count"])
+
+    def _start(self, month: Expression, age: Expression, lives: Expression) -> None:
+        column, row = len(self._lives) + 1, MATCH(age, self._stay.down, 1)
+        self._page.put(
+            HEADER_ROW - 1, column, [[row.formula], [month.formula]], FIGURES_HEADER, WHOLE
+        )
+        self._page.widths[column] = 11
+        self._rows.append(Expression(f"{column_letters(column)}${HEADER_ROW}", row.value))
+        self._starts.append(Expression(f"{column_letters(column)}${HEADER_ROW + 1}", month.value))
+        self._lives.append(lives)
+
+    def _from_months(self, cell: Expression) -> Expression:
+        return Expression(f"'{self._months.title}'!{cell.text}", cell.value)
+
+    def month(
+        self, month: int, age: Expression, survival: Expression, onsets: Expression
+    ) -> tuple[Expression, Expression]:
+        """Write one month's row. Returns the lives disabled at its end, and those who are paid."""
+        row, survival = HEADER_ROW + month, self._from_months(survival)
+        now = Expression(f"$A{row + 1}", month)
+        cells = [
+            lives * MIN(INDEX(self._stay.cells, table_row, now - start), survival)
+            for lives, table_row, start in zip(self._lives, self._rows, self._starts, strict=True)
+        ]
+        if month in self._onsets:
+            self._start(literal(month), self._from_months(age), onsets)
+            cells.append(self._from_months(onsets))
+        self._page.write(row, 0, month)
+        area = self._page.put(row, 1, [[cell.formula for cell in cells]], FIGURES, PROBABILITY)
+        self._lives = [
+            Expression(self._page.cell(row, 1 + c).cells, cell.value)
+            for c, cell in enumerate(cells)
+        ]
+
+        lives, waiting = (
+            reference(area, [cell.value for cell in cells]),
+            self._terms["waiting_days"] / 30,
+        )
+        past = f"({month}-{area.moved(HEADER_ROW - row).address}-{waiting.text})"
+        shares = (min(max(month - start.value - waiting.value, 0), 1) for start in self._starts)
+        paid = sum(count * share for count, share in zip(lives.value, shares, strict=True))
+        return SUM(lives), Expression(
+            f"SUMPRODUCT({lives.text}*(({past}>=1)+({past}>0)*({past}<1)*{past}))", paid
+        )
+
+
+def _discount(
+    assumptions: Assumptions, years: Expression, add: Callable[..., Expression]
+) -> Expression:
+    times, logs = assumptions.maturities, assumptions.logs
+    row = add(say("Row of the curve"), MIN(MATCH(years, times, 1), len(times.value) - 1), WHOLE)
+    slope = (INDEX(logs, row + 1) - INDEX(logs, row)) / (INDEX(times, row + 1) - INDEX(times, row))
+    return EXP(INDEX(logs, row) + slope * (years - INDEX(times, row)))
+
+
+def _schedule(
+    terms: Terms, loan_month: Expression, in_force: Expression, add: Callable[..., Expression]
+) -> tuple[Expression, Expression]:
+    """The opening balance, and the regular payment spread over its period."""
+    growth, first = terms["repayment_growth"], terms["first_repayment"]
+    made = add(
+        say("Repayments made"),
+        MAX(INT((loan_month - terms["deferral_months"]) / terms["period_months"]), 0),
+        WHOLE,
+    )
+    repaid = first * IF(growth.equals(0), made, ((1 + growth) ** made - 1) / growth)
+    balance = add(say("Opening balance"), in_force * (terms["capital"] - repaid), AMOUNT)
+    repayment = IF(loan_month < terms["deferral_months"], 0, first * (1 + growth) ** made)
+    payment = in_force * (balance * terms["period_rate"] + repayment) / terms["period_months"]
+    return balance, add(say("Monthly payment"), payment, AMOUNT)
+
+
+def add_month(
+    steps: Steps, terms: Terms, tables: Assumptions, claims: Claims | None
+) -> dict[str, Expression]:
+    """Add the next month's steps, and return the formula of each column of `out_monthly`."""
+    steps.rows.append({})
+    add, t = steps.add, Expression(f"$A{HEADER_ROW + 1 + len(steps.rows)}", len(steps.rows))
+
+    # Where the loan and the borrower stand.
+    k = add(say("Loan month"), terms["months_run"] + t - 1, WHOLE)
+    year = add(say("Policy year"), INT(k / 12) + 1, WHOLE)
+    age = add(say("Age"), INT((terms["age_months"] + t - 1) / 12), WHOLE)
+    in_force = add(
+        say("In force"),
+        IF(AND(k >= 0, k < terms["term_months"], age < terms["death_max_age"]), 1, 0),
+        WHOLE,
+    )
+    has_cover = (
+        IF(age < terms["disability_max_age"], in_force, 0) if terms.has("waiting_days") else 0
+    )
+    covered = add(say("Disability cover"), has_cover, WHOLE)
+    balance, payment = _schedule(terms, k, in_force, add)
+
+    def read(table: str, when: Expression) -> Expression:
+        return IF(when.equals(1), tables.rates[table].at(age, year), 0)
+
+    def monthly(annual: Expression) -> Expression:
+        return 1 - (1 - MIN(annual, 1)) ** (ONE / 12)
+
+    loading = 1 + terms["loading"]
+    q = add(
+        say("Monthly mortality"),
+        monthly(add(say("Annual mortality"), read("mortality", in_force) * loading, PROBABILITY)),
+        PROBABILITY,
+    )
+    i = add(
+        say("Monthly incidence"),
+        monthly(add(say("Annual incidence"), read("incidence", covered) * loading, PROBABILITY)),
+        PROBABILITY,
+    )
+    w = add(
+        say("Monthly lapse"),
+        monthly(add(say("Annual lapse"), read("lapse", in_force), PROBABILITY)),
+        PROBABILITY,
+    )
+
+    # The lives.
+    if t.value == 1:
+        was_active, was_disabled = (
+            (literal(0), terms["count"])
+            if terms.has("claim_date")
+            else (terms["count"], literal(0))
+        )
+    else:
+        was_active = steps.cell(say("Active at the end"), 1) + IF(k.equals(0), terms["count"], 0)
+        was_disabled = steps.cell(say("Disabled at the end"), 1)
+    active = add(say("Active at the start"), in_force * was_active, PROBABILITY)
+    disabled = add(say("Disabled at the start"), in_force * was_disabled, PROBABILITY)
+    deaths = add(say("Lives who die"), (active + disabled) * q, PROBABILITY)
+    lapses = add(say("Lives who lapse"), active * (1 - q) * w, PROBABILITY)
+    onsets = add(say("Lives who fall ill"), (active * (1 - q) - lapses) * i, PROBABILITY)
+    still, drawing = (
+        claims.month(t.value, age, 1 - q, onsets)
+        if claims and in_force.value
+        else (literal(0), literal(0))
+    )
+    disabled_after = add(say("Disabled at the end"), still, PROBABILITY)
+    paid = add(say("Lives paid"), drawing, PROBABILITY)
+    recovered = add(
+        say("Lives who recover"), disabled * (1 - q) - (disabled_after - onsets), PROBABILITY
+    )
+    active_after = add(
+        say("Active at the end"), active * (1 - q) - lapses - onsets + recovered, PROBABILITY
+    )
+
+    # The money.
+    base = add(
+        say("Premium base"),
+        terms["share"] * IF(terms["premium_basis"].equals("initial"), terms["capital"], balance),
+        AMOUNT,
+    )
+    paying = add(
+        say("Lives paying"), active + IF(terms["premium_waiver"], 0, disabled), PROBABILITY
+    )
+    premiums = {}
+    for cover, when, label in (
+        ("death", in_force, say("Death tariff")),
+        ("disability", covered, say("Disability tariff")),
+    ):
+        tariff = (
+            when * terms[f"{cover}_tariff"]
+            if terms.has(f"{cover}_tariff")
+            else read(f"tariff {cover}", when)
+        )
+        for factors in tables.factors:
+            tariff = tariff * read(f"{factors} {cover}", when)
+        premiums[cover] = (
+            paying * base * loading * add(label, tariff, "0.0000%") / 12 * terms["premium_loading"]
+        )
+    premium = add(say("Premiums"), premiums["death"] + premiums["disability"], AMOUNT)
+    commission = add(say("Commission"), premium * read("commission", in_force), AMOUNT)
+    add(say("Death claims incurred"), deaths * terms["share"] * balance, AMOUNT)
+    instalments = [
+        share * steps.cell(say("Death claims incurred"), delay)
+        for delay, share in enumerate(tables.settlement)
+        if share.value
+    ]
+    death_claims = add(say("Death claims paid"), sum(instalments[1:], instalments[0]), AMOUNT)
+    benefits = add(say("Benefits paid"), covered * paid * terms["share"] * payment, AMOUNT)
+    upkeep = terms["expense_per_policy"] / 12 * (1 + terms["expense_inflation"]) ** ((t - 1) / 12)
+    per_life = upkeep + IF(k.equals(0), terms["acquisition_per_policy"], 0)
+    on_premium = terms["admin_expense"] + IF(year.equals(1), terms["acquisition_expense"], 0)
+    opening_expenses = add(
+        say("Expenses at the start"), premium * on_premium + (active + disabled) * per_life, AMOUNT
+    )
+    handling = add(
+        say("Claims handling"), (death_claims + benefits) * terms["claims_expense"], AMOUNT
+    )
+
+    closing = add(say("Discount factor"), _discount(tables, t / 12, add), PROBABILITY)
+    opening = steps.cell(say("Discount factor"), 1) if t.value > 1 else ONE
+    outgo = (commission + opening_expenses - premium) * opening + (
+        death_claims + benefits + handling
+    ) * closing
+    add(say("Discounted outgo"), outgo, AMOUNT)
+    return {
+        "active": active_after,
+        "disabled": disabled_after,
+        "deaths": deaths,
+        "lapses": lapses,
+        "death_premiums": premiums["death"],
+        "disability_premiums": premiums["disability"],
+        "death_claims": death_claims,
+        "disability_claims": benefits,
+        "commissions": commission,
+        "expenses": opening_expenses + handling,
+    }
