@@ -8,15 +8,17 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from xlmodel.basis.blocks import Progress
+from xlmodel.basis.blocks import Progress, part_of
 from xlmodel.models import solving
 from xlmodel.models.registry import MODELS
 from xlmodel.models.results import Job, Results
-from xlmodel.tables.problems import Problem, refusal
+from xlmodel.tables.problems import MOST_LISTED, InputError, Problem, refusal
 from xlmodel.tables.words import say, speaking
 from xlmodel.workbook.examples import write_example
+from xlmodel.workbook.saved import SavedWorkbook
 from xlmodel.workbook.saving import check_destination, save_results
 from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.writing import write_pages
 
 SUCCESS, FAILURE = 0, 1
 
@@ -25,7 +27,13 @@ SUCCESS, FAILURE = 0, 1
 def _progress_bar() -> Iterator[Progress]:
     """Shown once the work has lasted two seconds; in a log, a line now and then."""
     pause = 0.1 if sys.stderr.isatty() else 10
-    with tqdm(total=1.0, delay=2, mininterval=pause, leave=False, bar_format="{percentage:3.0f}% |{bar}| {elapsed}") as bar:
+    with tqdm(
+        total=1.0,
+        delay=2,
+        mininterval=pause,
+        leave=False,
+        bar_format="{percentage:3.0f}% |{bar}| {elapsed}",
+    ) as bar:
         yield lambda share: bar.update(share - bar.n) and None
 
 
@@ -39,18 +47,23 @@ def _print_notes(notes: Iterable[Problem]) -> None:
         print(say("Note: {note}", note=note))
 
 
-def _save(results: Results, source: Path, out: Path) -> int:
-    save_results(results, source, out)
+def _report(results: Results) -> int:
     model, summary = results.inputs.model, results["out_summary"]
     for name, value in zip(summary["name"], summary["value"], strict=True):
         if name in model.headlines:
             print(f"{model.figure(name).label:<32}{model.figure(name).unit.show(value):>16}")
     _print_notes(results.notes)
-    print(say("Wrote {file}", file=out))
     failed = [check.label for check in results.checks if not check.passed]
     for label in failed:
         print(f"{say('A CHECK FAILS')}: {label}", file=sys.stderr)
     return FAILURE if failed else SUCCESS
+
+
+def _save(results: Results, source: Path, out: Path) -> int:
+    save_results(results, source, out)
+    status = _report(results)
+    print(say("Wrote {file}", file=out))
+    return status
 
 
 def _destination(arguments: Namespace, suffix: str) -> Path:
@@ -64,7 +77,9 @@ def example(arguments: Namespace) -> int:
         raise refusal(arguments.model, f"There is no such model. Use one of: {', '.join(MODELS)}.")
     check_destination(arguments.file)
     if arguments.file.exists():
-        raise refusal(str(arguments.file), "This file exists, and may hold your work. Choose another name.")
+        raise refusal(
+            str(arguments.file), "This file exists, and may hold your work. Choose another name."
+        )
     write_example(MODELS[arguments.model], arguments.file)
     print(f"Wrote {arguments.file}")
     return SUCCESS
@@ -86,3 +101,123 @@ def solve(arguments: Namespace) -> int:
         with _progress_bar() as progress:
             solution = solving.solve(job, progress)
         return _save(solution.results, arguments.input, out)
+
+
+def _report_edits(edits: list[Problem]) -> None:
+    print(
+        say("Edited since the run: {count}", count=len(edits))
+        if edits
+        else say("Nothing has been edited since the run.")
+    )
+    for edit in edits[:MOST_LISTED]:
+        print(f"  {edit}")
+
+
+def check(arguments: Namespace) -> int:
+    from xlmodel.workbook.audit import edits
+    from xlmodel.workbook.audit.comparison_report import describe
+
+    book = SavedWorkbook(arguments.input)
+    audits = edits.has_record(book) and not (arguments.set or arguments.policies)
+    try:
+        job = _open(arguments)
+    except InputError as error:
+        if audits:
+            with speaking(error.language):
+                _report_edits(
+                    [edit for found in edits.edited_cells(book).values() for edit in found]
+                )
+        raise
+    with speaking(job.language):
+        _print_notes(job.findings.notes)
+        print(say("The inputs are sound."))
+        if not audits:
+            return SUCCESS
+        with _progress_bar() as progress:
+            found = edits.audit(book, job, progress)
+        _print_notes(found.notes)
+        _report_edits(found.edits)
+        if found.rerun:
+            print(
+                say(
+                    "A rerun does not reproduce these results, written by version {version}:",
+                    version=found.version,
+                ),
+                *describe(found.rerun),
+                sep="\n",
+            )
+        else:
+            print(say("A rerun reproduces these results."))
+        return FAILURE if found.edits or found.rerun else SUCCESS
+
+
+def compare(arguments: Namespace) -> int:
+    from xlmodel.workbook.audit import compare as comparing
+    from xlmodel.workbook.audit.comparison_report import comparison_lines, comparison_pages
+
+    if not 0 <= arguments.tolerance < 1:
+        raise refusal("--tolerance", "Give a relative tolerance from 0 up to 1, such as 1e-6.")
+    if arguments.out:
+        check_destination(arguments.out, arguments.old, arguments.new)
+    with _progress_bar() as progress:
+        old = comparing.read_side(SavedWorkbook(arguments.old), part_of(progress, 0, 0.25))
+        new = comparing.read_side(SavedWorkbook(arguments.new), part_of(progress, 0.25, 0.5))
+        comparison = comparing.compare(
+            old, new, arguments.tolerance, arguments.explain, part_of(progress, 0.5, 1)
+        )
+    with speaking(comparison.language):
+        print(*comparison_lines(comparison), sep="\n")
+        if arguments.out:
+            write_pages(comparison_pages(comparison), arguments.out)
+            print(say("Wrote {file}", file=arguments.out))
+    return SUCCESS if comparison.equal else FAILURE
+
+
+def trace(arguments: Namespace) -> int:
+    from xlmodel.workbook.audit.trace import trace_pages
+
+    job = _open(arguments)
+    with speaking(job.language):
+        out = _destination(arguments, "trace")
+        pages, agree = trace_pages(job, arguments.policy_id, arguments.input.name)
+        write_pages(pages, out)
+        print(say("Wrote {file}", file=out))
+        if not agree:
+            print(say("A CHECK FAILS"), file=sys.stderr)
+    return SUCCESS if agree else FAILURE
+
+
+def refresh(arguments: Namespace) -> int:
+    from xlmodel.workbook.live.book import open_workbook
+    from xlmodel.workbook.live.refresh import refresh as refresh_book
+
+    results = refresh_book(open_workbook(arguments.workbook))
+    with speaking(results.settings["language"]):
+        return _report(results)
+
+
+def addin(arguments: Namespace) -> int:
+    from udfs.addin import building, installing
+
+    if arguments.action == "build":
+        if arguments.file.suffix.lower() != ".xlam" and not arguments.file.is_dir():
+            raise refusal(
+                str(arguments.file), "Give a name that ends in .xlam, or a folder that exists."
+            )
+        building.build(arguments.file)
+        print(f"Wrote {arguments.file}")
+    elif arguments.action == "install":
+        print(f"Wrote {installing.install()}\nCompiling the kernels, which takes a minute or so.")
+        installing.warm_kernels()
+        print("Start Excel, and press Self-test on the xlmodel tab.")
+    else:
+        print("Removed the add-in." if installing.remove() else "The add-in was not installed.")
+    return SUCCESS
+
+
+def doctor(arguments: Namespace) -> int:
+    from udfs.addin.doctor import examine
+
+    findings = list(examine())
+    print(*findings, sep="\n")
+    return SUCCESS if all(finding.passed for finding in findings) else FAILURE

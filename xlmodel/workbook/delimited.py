@@ -123,7 +123,8 @@ def _refuse_ragged(
         Problem(
             Place(name, cell_name(line, min(fields, width))),
             say(
-                "This line has {fields} fields and the header {width}. Mend it; the file may be cut short.",
+                "This line has {fields} fields and the header {width}. Mend it; the file may be "
+                "cut short.",
                 fields=fields,
                 width=width,
             ),

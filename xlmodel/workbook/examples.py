@@ -30,12 +30,20 @@ def _offer_choices(page: Page, area: Area, column: Column) -> None:
 
 
 def _settings_page(model: Model, given: dict[str, object]) -> Page:
-    page = _page("Settings", "A blank value takes its default. The About sheet of the results lists the values used.")
+    page = _page(
+        "Settings",
+        "A blank value takes its default. The About sheet of the results lists the values used.",
+    )
     declared = {column.key: column for column in model.settings if column.key != "policies_hash"}
     values = {key: given.get(key, None if c.required else c.default) for key, c in declared.items()}
     area = put_settings(page, _TOP, 0, values, declared, EDITABLE, "settings").area
     put_table(page, _TOP, 2, ["unit", "help"], [], [GENERAL] * 2, [True, True])
-    page.put(_TOP + 1, 2, [[column.unit.label or None, column.help] for column in declared.values()], REMARK)
+    page.put(
+        _TOP + 1,
+        2,
+        [[column.unit.label or None, column.help] for column in declared.values()],
+        REMARK,
+    )
     page.widths |= {2: 10, 3: 100}
     for row, column in enumerate(declared.values(), start=1):
         _offer_choices(page, area.cell(row, 1), column)
@@ -43,8 +51,14 @@ def _settings_page(model: Model, given: dict[str, object]) -> Page:
 
 
 def _tables_page(title: str, tables: list[Table]) -> Page:
-    page = _page(title, "Each table is a named range. To add rows, insert cells inside it. The Guide sheet explains the columns.")
-    for table, written in zip(tables, put_side_by_side(page, _TOP, 0, tables, EDITABLE).values(), strict=True):
+    page = _page(
+        title,
+        "Each table is a named range. To add rows, insert cells inside it. The Guide sheet "
+        "explains the columns.",
+    )
+    for table, written in zip(
+        tables, put_side_by_side(page, _TOP, 0, tables, EDITABLE).values(), strict=True
+    ):
         for position, key in enumerate(table.frame):
             _offer_choices(page, written.area.column(position), table.columns[key])
         if len(tables) == 1 and table.declared.shape is Shape.POLICIES:
@@ -52,13 +66,19 @@ def _tables_page(title: str, tables: list[Table]) -> Page:
     return page
 
 
-def _guide(model: Model) -> Page:
-    page = _page("Guide", "Every input that this model reads. Add an optional one as a named range or an Excel table.")
+def guide_page(model: Model, title: str) -> Page:
+    page = _page(
+        title,
+        "Every input that this model reads. Add an optional one as a named range or an Excel "
+        "table.",
+    )
     rows = []
     for table in (*model.inputs, COLUMNS, FILES):
         if not table.name.startswith("reserving_"):
             rows.append([table.name, None, None, table.help])
-            rows += [[None, c.key, c.unit.label or None, c.description or None] for c in table.columns]
+            rows += [
+                [None, c.key, c.unit.label or None, c.description or None] for c in table.columns
+            ]
     put_table(page, _TOP, 0, ["range", "column", "unit", "help"], rows, [GENERAL] * 4, [True] * 4)
     page.widths[3] = 120
     return page
@@ -70,10 +90,12 @@ def example_pages(model: Model) -> list[Page]:
     for title, frames in example.sheets.items():
         tables = []
         for name, frame in frames.items():
-            table = declared.get(name) or next(t for t in model.inputs if t.family and name.startswith(t.name))
+            table = declared.get(name) or next(
+                t for t in model.inputs if t.family and name.startswith(t.name)
+            )
             tables.append(table_from_values(name, table, frame, model.keys))
         pages.append(_tables_page(title, tables))
-    return [*pages, _guide(model)]
+    return [*pages, guide_page(model, "Guide")]
 
 
 def write_example(model: Model, path: Path) -> None:

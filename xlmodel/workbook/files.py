@@ -55,7 +55,8 @@ def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
             raise refusal(
                 path.name,
                 say(
-                    "This workbook is encrypted, or in the old .xls format. Save it as .xlsx with no password."
+                    "This workbook is encrypted, or in the old .xls format. Save it as .xlsx "
+                    "with no password."
                 ),
             )
         return official.sheet_table(request, path.name, *_old_workbook(path), None)

@@ -15,8 +15,8 @@ from xlmodel.basis.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from xlmodel.tables.problems import Place, refusal
 from xlmodel.tables.raw import CellError
 from xlmodel.tables.words import say
-from xlmodel.workbook.areas import cell_position, parse_area
-from xlmodel.workbook.ranges import NamedRange
+from xlmodel.workbook.areas import cell_position
+from xlmodel.workbook.ranges import NamedRange, defined_name, excel_table
 
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 """The first bytes of an encrypted workbook, and of an Excel 97-2003 one."""
@@ -39,14 +39,16 @@ class Package:
         with path.open("rb") as file:
             if file.read(len(COMPOUND_FILE)) == COMPOUND_FILE:
                 message = say(
-                    "This workbook is encrypted, or in the old .xls format. Save it as .xlsx with no password."
+                    "This workbook is encrypted, or in the old .xls format. Save it as .xlsx "
+                    "with no password."
                 )
                 raise refusal(path.name, message)
         try:
             with zipfile.ZipFile(path) as archive:
                 if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                     message = say(
-                        "This workbook unpacks to over 2 GB. Move the policies to a CSV or Parquet file."
+                        "This workbook unpacks to over 2 GB. Move the policies to a CSV or "
+                        "Parquet file."
                     )
                     raise refusal(path.name, message)
                 self._read_index(archive)
@@ -80,21 +82,9 @@ class Package:
         }
         self.ranges, sheets = list(tables.values()), list(self.sheet_parts)
         for name in book.iterfind("{*}definedNames/{*}definedName"):
-            text, scope = (name.text or "").removeprefix("="), name.get("localSheetId")
-            table = tables.get(re.sub(r"\[(#All)?\]$", "", text).lower())
-            area = table.area if table else parse_area(text)
-            area = area if area and area.sheet in self.sheet_parts else None
+            text, scope = name.text or "", name.get("localSheetId")
             local_to = sheets[int(scope)] if scope and int(scope) < len(sheets) else None
-            self.ranges.append(
-                NamedRange(
-                    name.attrib["name"],
-                    text,
-                    area,
-                    bool(table),
-                    local_to,
-                    bool(table and table.has_totals),
-                )
-            )
+            self.ranges.append(defined_name(name.attrib["name"], text, local_to, tables, sheets))
 
     def _rows_of_xml(self, sheet: str) -> Iterator[bytes]:
         """A sheet's XML, in pieces that end with a row."""
@@ -106,7 +96,8 @@ class Package:
 
     def faulty_cells(self, sheet: str) -> dict[tuple[int, int], CellError]:
         """Error cells, and formulas with no stored value. Refuses a sheet too large to hold."""
-        faults, rows, columns = {}, 0, 26
+        faults: dict[tuple[int, int], CellError] = {}
+        rows, columns = 0, 26
         try:
             for xml in self._rows_of_xml(sheet):
                 if any(sign in xml for sign in (b"<f", b":f>", b":f ", b'"e"', b"'e'")):
@@ -123,7 +114,8 @@ class Package:
             raise self.damaged() from None
         if rows * columns > MAX_SHEET_CELLS:
             message = say(
-                "This sheet spreads over {rows} rows and {columns} columns. Clear its stray cells, or move the policies to a CSV file.",
+                "This sheet spreads over {rows} rows and {columns} columns. Clear its stray "
+                "cells, or move the policies to a CSV file.",
                 rows=rows,
                 columns=columns,
             )
@@ -175,9 +167,8 @@ def _links(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
 
 def _table(table: ElementTree.Element, sheet: str) -> NamedRange:
     """An Excel table, without its totals row."""
-    area, totals = parse_area(table.attrib["ref"], sheet), int(table.get("totalsRowCount", 0))
-    name = table.get("displayName") or table.attrib["name"]
-    area = area and area.resized(rows=area.rows - totals)
-    return NamedRange(
-        name, f"{sheet}!{table.attrib['ref']}", area, is_table=True, has_totals=totals > 0
+    name, totals = (
+        table.get("displayName") or table.attrib["name"],
+        table.get("totalsRowCount", "0"),
     )
+    return excel_table(name, sheet, table.attrib["ref"], has_totals=totals != "0")

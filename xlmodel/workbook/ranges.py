@@ -1,8 +1,9 @@
 """Inputs read from named ranges and Excel tables, whether the workbook is on disk or open."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from xlmodel.models.reading import FileRequest
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.raw import RawTable, from_rows, is_blank
 from xlmodel.tables.words import say, squeeze
-from xlmodel.workbook.areas import Area
+from xlmodel.workbook.areas import Area, parse_area
 
 Rows = Sequence[Sequence[Any]]
 
@@ -20,9 +21,32 @@ class NamedRange:
     name: str
     refers_to: str
     area: Area | None  # None if the name is no plain range
-    is_table: bool = False
+    table: str | None = None  # the Excel table that it is, or stands for
     local_to: str | None = None
     has_totals: bool = False  # An Excel table's totals row lies just below its area.
+
+
+def excel_table(name: str, sheet: str, cells: str, *, has_totals: bool) -> NamedRange:
+    area = parse_area(cells, sheet)
+    area = area and area.resized(rows=area.rows - has_totals)
+    return NamedRange(name, f"{sheet}!{cells}", area, table=name, has_totals=has_totals)
+
+
+def defined_name(
+    name: str,
+    formula: str,
+    local_to: str | None,
+    tables: Mapping[str, NamedRange],
+    sheets: Sequence[str],
+) -> NamedRange:
+    """A name for a plain range, or for one of `tables`, which are keyed in lower case."""
+    formula = formula.removeprefix("=")
+    if table := tables.get(re.sub(r"\[(#All)?\]$", "", formula).lower()):
+        return replace(table, name=name, local_to=local_to)
+    area = parse_area(formula)
+    return NamedRange(
+        name, formula, area if area and area.sheet in sheets else None, local_to=local_to
+    )
 
 
 def filled(row: Sequence[Any]) -> int:
@@ -41,11 +65,16 @@ class RangeSource(ABC):
     label: str
     ranges: Sequence[NamedRange]
     dates_from_1904: bool
-    folder: Path | None  # from which other files' paths start
+    names_read: tuple[str, ...] = ()
+
+    @property
+    @abstractmethod
+    def folder(self) -> Path | None:
+        """From which the paths of other files start."""
 
     @abstractmethod
     def cells(self, area: Area) -> Rows:
-        """Rows of equal length from the area's corner. They may stop where the sheet's data does."""
+        """Rows of equal length from the area's corner. They may stop where the data does."""
 
     def names(self) -> Iterable[str]:
         return dict.fromkeys(named.name for named in self.ranges)
@@ -70,7 +99,8 @@ class RangeSource(ABC):
         named = self.find(name)
         if named.area is None:
             message = say(
-                "The name {name} refers to {formula}, which is not one plain range of this workbook. Point it at the table and its header.",
+                "The name {name} refers to {formula}, which is not one plain range of this "
+                "workbook. Point it at the table and its header.",
                 name=name,
                 formula=named.refers_to,
             )
@@ -79,10 +109,11 @@ class RangeSource(ABC):
 
     def read(self, name: str, findings: Findings) -> RawTable:
         area = self.area_of(name)
+        self.names_read += (name,)
         around = self.cells(area.resized(area.rows + 1, area.columns + 1))
         wide = bool(around) and len(around[0]) > area.columns
         rows = [row[: area.columns] for row in around[: area.rows]] if wide else around[: area.rows]
-        skipped = 0 if self.find(name).is_table else header_index(rows)
+        skipped = 0 if self.find(name).table else header_index(rows)
         if len(around) > area.rows and not self.find(name).has_totals:
             self._refuse_row_below(name, area, around[area.rows][: area.columns], findings)
         if wide and squeeze(name) != "settings":
@@ -114,7 +145,8 @@ class RangeSource(ABC):
         for position, value in enumerate(row):
             if not is_blank(value) and not self._is_named(cell := area.cell(area.rows, position)):
                 message = say(
-                    "This cell lies just under {name} ({range}), so it would be left out. Extend the range over it, or leave a blank row between.",
+                    "This cell lies just under {name} ({range}), so it would be left out. Extend "
+                    "the range over it, or leave a blank row between.",
                     name=name,
                     range=area.cells,
                 )
@@ -126,12 +158,15 @@ class RangeSource(ABC):
     ) -> None:
         if filled(top) == 2 and not self._is_named(cell := area.cell(0, area.columns)):
             message = say(
-                "This column lies just outside {name}, so it is left out. Extend the range if it belongs there.",
+                "This column lies just outside {name}, so it is left out. Extend the range if it "
+                "belongs there.",
                 name=name,
             )
             findings.note(cell.place, message)
 
     def read_file(self, request: FileRequest, findings: Findings) -> RawTable:
-        from xlmodel.workbook.files import read_file
+        from xlmodel.workbook.files import read_file  # Late: that module builds on this one.
 
-        return read_file(request, self.folder, findings)
+        return read_file(
+            request, None if Path(request.file).is_absolute() else self.folder, findings
+        )

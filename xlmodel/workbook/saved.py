@@ -24,11 +24,15 @@ class SavedWorkbook(RangeSource):
             self._package = Package(path)
         except OSError as error:
             raise refusal(path.name, unreadable(path, error)) from None
-        self.path, self.label, self.folder = path, path.name, path.parent
+        self.path, self.label = path, path.name
         self.ranges, self.dates_from_1904 = self._package.ranges, self._package.dates_from_1904
         self.sheets = list(self._package.sheet_parts)
         self._values: CalamineWorkbook | None = None
         self._sheet: tuple[str, list[list[Any]]] | None = None
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
 
     def sheet(self, name: str) -> list[list[Any]]:
         """Every cell from A1. The last sheet read is kept, since inputs often share one."""

@@ -17,7 +17,9 @@ def check_destination(out: Path, *inputs: Path) -> None:
     if not out.parent.is_dir():
         raise refusal(str(out), say("Its folder does not exist. Create it, or choose another."))
     if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-        raise refusal(str(out), say("This is an input, and is never rewritten. Choose another name."))
+        raise refusal(
+            str(out), say("This is an input, and is never rewritten. Choose another name.")
+        )
 
 
 def save_results(results: Results, source: Path, out: Path) -> None:

@@ -16,6 +16,8 @@ from xlmodel.tables.problems import refusal
 from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
 from xlmodel.workbook.report.pages import (
+    ALARMS,
+    CHART_PREFIX,
     FAILED,
     GENERAL,
     PALE_GREY,
@@ -34,8 +36,6 @@ _CHART_TYPES = {
     ChartKind.WATERFALL: {"type": "column", "subtype": "stacked"},
     ChartKind.BARS: {"type": "bar"},
 }
-_ALARMS = ("FAIL", "CHANGED", "ÉCHEC", "CHANGÉ")
-"""A status that holds one of these words turns red."""
 
 
 def _corners(area: Area) -> tuple[int, int, int, int]:
@@ -55,6 +55,7 @@ class _Writer:
             "text_wrap": style.wrap,
             "valign": "vcenter" if style.wrap else None,
             "align": "right" if style.right else None,
+            "indent": int(style.right),
             "top": int(style.top_rule),
             "num_format": number_format,
         }
@@ -63,40 +64,72 @@ class _Writer:
     def block(self, sheet: Any, block: Block) -> None:
         formats = [self.format(block.style, each) for each in block.formats]
         for row, cells in enumerate(block.rows, start=block.area.top):
-            for column, (cell, shown) in enumerate(zip(cells, formats, strict=True), block.area.left):
+            for column, (cell, shown) in enumerate(
+                zip(cells, formats, strict=True), block.area.left
+            ):
                 if isinstance(cell, str):
                     sheet.write_string(row, column, cell, shown)
                 elif isinstance(cell, Formula):
                     sheet.write_formula(row, column, cell.text, shown, cell.value)
                 elif isinstance(cell, date) and block.formats[column - block.area.left] == GENERAL:
-                    sheet.write_datetime(row, column, cell, self.format(block.style, DATE.number_format))
+                    sheet.write_datetime(
+                        row, column, cell, self.format(block.style, DATE.number_format)
+                    )
                 else:
                     sheet.write(row, column, cell, shown)
         if block.style == STATUS:
             corner = block.area.cell(0, 0).cells
-            alarm = "=OR({})".format(",".join(f'ISNUMBER(FIND("{word}",{corner}))' for word in _ALARMS))
+            alarm = "=OR({})".format(
+                ",".join(f'ISNUMBER(FIND("{word}",{corner}))' for word in ALARMS)
+            )
             rule = {"type": "formula", "criteria": alarm, "format": self.format(FAILED, "")}
             sheet.conditional_format(*_corners(block.area), rule)
 
-    def drawing(self, sheet: Any, drawing: Drawing) -> None:
-        chart, data = self.book.add_chart(_CHART_TYPES[drawing.kind]), drawing.data
+    def drawing(self, sheet: Any, drawing: Drawing, name: str) -> None:
+        chart, data = self.book.add_chart(_CHART_TYPES[drawing.kind] | {"name": name}), drawing.data
         for position, colour in enumerate(drawing.colours, start=1):
-            look: dict[str, Any] = {"fill": {"color": colour} if colour else {"none": True}, "gap": 50}
+            look: dict[str, Any] = {
+                "fill": {"color": colour} if colour else {"none": True},
+                "gap": 50,
+            }
             if drawing.kind is ChartKind.LINES:
                 look = {"line": {"color": colour, "width": 2.25}}
-            cells = {"name": data.cell(0, position), "categories": data.column(0), "values": data.column(position)}
+            cells = {
+                "name": data.cell(0, position),
+                "categories": data.column(0),
+                "values": data.column(position),
+            }
             chart.add_series({key: f"={area.address}" for key, area in cells.items()} | look)
         small = {"size": 9, "bold": False}
-        along = {"name": drawing.category_title, "name_font": small, "num_font": small, "label_position": "low"}
-        values = {"name": drawing.value_title, "name_font": small, "num_font": small, "num_format": drawing.value_format}
-        values |= {"major_gridlines": {"visible": True, "line": {"color": PALE_GREY}}, "line": {"none": True}}
+        along = {
+            "name": drawing.category_title,
+            "name_font": small,
+            "num_font": small,
+            "label_position": "low",
+        }
+        values = {
+            "name": drawing.value_title,
+            "name_font": small,
+            "num_font": small,
+            "num_format": drawing.value_format,
+        }
+        values |= {
+            "major_gridlines": {"visible": True, "line": {"color": PALE_GREY}},
+            "line": {"none": True},
+        }
         chart.set_x_axis(values if drawing.kind is ChartKind.BARS else along)
         chart.set_y_axis(along if drawing.kind is ChartKind.BARS else values)
         chart.set_title({"name": drawing.title, "name_font": {"size": 11}})
-        chart.set_legend({"position": "bottom", "font": small} if drawing.has_legend else {"none": True})
+        chart.set_legend(
+            {"position": "bottom", "font": small} if drawing.has_legend else {"none": True}
+        )
         chart.set_chartarea({"border": {"color": PALE_GREY}})
         chart.set_size({"width": drawing.width, "height": drawing.height})
-        offsets = {"x_offset": drawing.offset[0], "y_offset": drawing.offset[1], "object_position": 2}
+        offsets = {
+            "x_offset": drawing.offset[0],
+            "y_offset": drawing.offset[1],
+            "object_position": 2,
+        }
         sheet.insert_chart(drawing.anchor.top, drawing.anchor.left, chart, offsets)
 
     def page(self, page: Page) -> None:
@@ -107,10 +140,12 @@ class _Writer:
             sheet.set_row(row, height)
         for block in page.blocks:
             self.block(sheet, block)
-        for drawing in page.drawings:
-            self.drawing(sheet, drawing)
+        for number, drawing in enumerate(page.drawings, start=1):
+            self.drawing(sheet, drawing, f"{CHART_PREFIX}{number}")
         for choices in page.choices:
-            sheet.data_validation(*_corners(choices.area), {"validate": "list", "source": list(choices.values)})
+            sheet.data_validation(
+                *_corners(choices.area), {"validate": "list", "source": list(choices.values)}
+            )
         for name, area in page.names.items():
             self.book.define_name(name, f"={area.address}")
         if any(page.frozen):
@@ -138,7 +173,10 @@ def write_whole(path: Path, content: bytes) -> None:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        message = say("It cannot be written: {reason}. Close it if it is open, or choose another place.", reason=error.strerror)
+        message = say(
+            "It cannot be written: {reason}. Close it if it is open, or choose another place.",
+            reason=error.strerror,
+        )
         raise refusal(str(path), message) from None
 
 

@@ -8,7 +8,7 @@ from xlmodel.basis.arrays import Floats, ratio
 
 
 def run_off(opening: Mapping[str, float], drivers: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Each charge at time 0 scaled by its driver, then floored. A driver that starts at 0 gives 0."""
+    """Each opening charge scaled by its driver, then floored. A driver starting at 0 gives 0."""
     return {
         name: np.maximum(charge * np.nan_to_num(ratio(drivers[name], drivers[name][0])), 0)
         for name, charge in opening.items()

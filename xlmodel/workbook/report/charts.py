@@ -12,11 +12,20 @@ from xlmodel.workbook.areas import Area
 from xlmodel.workbook.report.pages import DARK, HEADING, Drawing, Formula, Page
 from xlmodel.workbook.report.tables import number_format, put_table, stored
 
-BLUE, ORANGE, GREEN, GREY, GOLD, PURPLE = "#2E75B6", "#ED7D31", "#548235", "#A5A5A5", "#E0A800", "#7B5EA7"
+BLUE, ORANGE, GREEN, GREY, GOLD, PURPLE = (
+    "#2E75B6",
+    "#ED7D31",
+    "#548235",
+    "#A5A5A5",
+    "#E0A800",
+    "#7B5EA7",
+)
 COLOURS = {
     **dict.fromkeys(("death_claims", "life", "quantile_5"), BLUE),
     **dict.fromkeys(("disability_claims", "health", "quantile_99_5"), ORANGE),
-    **dict.fromkeys(("net_cash_flow", "net_result", "distributable_profit", "best_estimate"), GREEN),
+    **dict.fromkeys(
+        ("net_cash_flow", "net_result", "distributable_profit", "best_estimate"), GREEN
+    ),
     **dict.fromkeys(("commissions", "statutory_reserves"), GREY),
     "expenses": GOLD,
     "risk_margin": PURPLE,
@@ -51,8 +60,8 @@ class Placed:
 
 def _waterfall(table: Placed, key: str) -> tuple[list[str], list[list[Any]], list[str | None]]:
     """Stacked columns on an invisible base. A step that crosses zero is drawn in two parts."""
-    amounts, rows = table.frame[key].tolist(), []
-    for row, amount in enumerate(amounts[:-1]):
+    amounts, rows = table.frame[key].tolist(), list[list[Any]]()
+    for row, amount in enumerate(amounts):
         steps = table.column(key).resized(rows=row + 1).address
         end, own = f"SUM({steps})", table.cell(row, key).address
         high, low = f"MAX({end},{end}-{own})", f"MIN({end},{end}-{own})"
@@ -66,7 +75,7 @@ def _waterfall(table: Placed, key: str) -> tuple[list[str], list[list[Any]], lis
             for text, value in (above, below)
         ]
         rows.append([base, *parts, None])
-    rows.append([None] * 5 + [table.link(len(amounts) - 1, key)])
+    rows.append([None] * 5 + [Formula(f"=SUM({table.column(key).address})", sum(amounts))])
     rise, fall = say("Rise"), say("Fall")
     names = [say("Base"), rise, f"{rise} (< 0)", fall, f"{fall} (< 0)", say("Total")]
     return names, rows, [None, ORANGE, ORANGE, BLUE, BLUE, DARK]
@@ -92,11 +101,22 @@ class ChartData:
         if chart.kind is ChartKind.WATERFALL:
             names, series, colours = _waterfall(table, chart.series[0])
         category = table.frame.columns[0]
-        rows = [[table.link(row, category), *cells] for row, cells in zip(order, series, strict=True)]
-        formats = [number_format(columns[category])] + [number_format(columns[chart.series[0]])] * len(names)
+        labels = [*(table.link(row, category) for row in order), say("Total")]
+        rows = [[label, *cells] for label, cells in zip(labels, series, strict=False)]
+        formats = [number_format(columns[category])] + [
+            number_format(columns[chart.series[0]])
+        ] * len(names)
         self.page.write(self._top - 1, self._left, say(chart.title), HEADING)
         # A blank corner tells Excel that the first column holds categories, even if they are years.
-        area = put_table(self.page, self._top, self._left, [None, *names], rows, formats, [True] + [False] * len(names))
+        area = put_table(
+            self.page,
+            self._top,
+            self._left,
+            [None, *names],
+            rows,
+            formats,
+            [True] + [False] * len(names),
+        )
         self._left += area.columns + 1
         return area, colours
 
@@ -109,5 +129,5 @@ class ChartData:
         along = category.label if table.frame.dtypes.iloc[0].kind in "if" else ""
         height = max(320, 100 + 22 * data.rows) if chart.kind is ChartKind.BARS else 320
         unit = columns[chart.series[0]].unit
-        labels = along, unit.label, unit.number_format.partition(';')[0]
+        labels = along, unit.label, unit.number_format.partition(";")[0]
         return Drawing(chart.kind, say(chart.title), data, colours, *labels, anchor, height=height)

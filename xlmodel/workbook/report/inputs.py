@@ -29,15 +29,25 @@ def put_input(page: Page, top: int, left: int, table: Table, style: Style) -> Wr
     """Headers are the keys, so that the table reads back without the user's own names."""
     columns, rows = [table.columns[key] for key in table.frame], input_rows(table.frame)
     formats = [input_format(column) for column in columns]
-    area = put_table(page, top, left, list(table.frame), rows, formats, [*map(is_label, columns)], style)
+    area = put_table(
+        page, top, left, list(table.frame), rows, formats, [*map(is_label, columns)], style
+    )
     page.names[table.name] = area
     return Written(table.name, area, [list(table.frame), *rows])
 
 
 def put_settings(
-    page: Page, top: int, left: int, values: Mapping[str, Any], declared: Mapping[str, Column], style: Style, name: str
+    page: Page,
+    top: int,
+    left: int,
+    values: Mapping[str, Any],
+    declared: Mapping[str, Column],
+    style: Style,
+    name: str,
 ) -> Written:
-    area = put_table(page, top, left, ["name", "value"], [], [GENERAL] * 2, [True, True]).resized(rows=len(values) + 1)
+    area = put_table(page, top, left, ["name", "value"], [], [GENERAL] * 2, [True, True]).resized(
+        rows=len(values) + 1
+    )
     page.put(top + 1, left, [[key] for key in values])
     for row, (key, value) in enumerate(values.items(), start=top + 1):
         column = declared[key]
@@ -49,12 +59,19 @@ def put_settings(
     return Written(name, area, [["name", "value"], *map(list, values.items())])
 
 
-def put_side_by_side(page: Page, top: int, left: int, tables: Iterable[Table], style: Style) -> dict[str, Written]:
+def put_side_by_side(
+    page: Page, top: int, left: int, tables: Iterable[Table], style: Style
+) -> dict[str, Written]:
     """Each under its name, with a blank column between, so that any of them can grow downwards."""
     written = {}
     for table in tables:
         page.write(top - 1, left, table.name, HEADING)
         written[table.name] = put_input(page, top, left, table, style)
         left += len(table.frame.columns) + 1
-        page.widths[left - 1] = max(3, len(table.name) + 2 - sum(page.widths[left - 2 - c] for c in range(len(table.frame.columns))))
+        page.widths[left - 1] = max(
+            3,
+            len(table.name)
+            + 2
+            - sum(page.widths[left - 2 - c] for c in range(len(table.frame.columns))),
+        )
     return written

@@ -9,6 +9,10 @@ from xlmodel.workbook.areas import Area
 
 GENERAL = "General"
 DARK, PALE_GREY = "#1F3864", "#D9D9D9"
+CHART_PREFIX = "xlm_chart_"
+"""Starts the name of each chart of ours, so that Refresh leaves the user's own alone."""
+ALARMS = ("FAIL", "CHANGED", "ÉCHEC", "CHANGÉ")
+"""A status that holds one of these words turns red."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,8 @@ REMARK = Style(colour="#595959")
 UNITS = Style(colour="#595959", right=True)
 HEADER = Style(bold=True, colour="#FFFFFF", fill=DARK, wrap=True)
 FIGURES_HEADER = Style(bold=True, colour="#FFFFFF", fill=DARK, wrap=True, right=True)
-TOTAL = Style(bold=True, top_rule=True)
+TOTAL = Style(bold=True, top_rule=True, right=True)
+TOTAL_LABEL = Style(bold=True, top_rule=True)
 STATUS = Style(bold=True)
 FAILED = Style(bold=True, colour="#C00000")
 EDITABLE = Style(colour="#0000FF", fill="#FFF9E5")
@@ -115,7 +120,9 @@ class Page:
             self.blocks.append(Block(area, rows, style, by_column))
         return area
 
-    def write(self, row: int, column: int, value: Any, style: Style = PLAIN, number_format: str = GENERAL) -> Area:
+    def write(
+        self, row: int, column: int, value: Any, style: Style = PLAIN, number_format: str = GENERAL
+    ) -> Area:
         return self.put(row, column, [[value]], style, number_format)
 
     def widen(self, column: int, characters: float) -> None:

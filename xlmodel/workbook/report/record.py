@@ -37,13 +37,19 @@ LARGEST_COPY_ROWS = 10_000
 
 def output_hash(frame: pd.DataFrame) -> str:
     """Of the numbers as they are stored."""
-    return fingerprint(frame.apply(lambda cells: cells.map(stored) if cells.dtype.kind == "f" else cells))
+    return fingerprint(
+        frame.apply(lambda cells: cells.map(stored) if cells.dtype.kind == "f" else cells)
+    )
 
 
 def put_about(page: Page, results: Results, source: str, masthead: Masthead) -> None:
     inputs = results.inputs
-    masthead.put(page, say("About this run"), say("xlmodel check tells whether these results still match this record."))
-    run = [
+    masthead.put(
+        page,
+        say("About this run"),
+        say("xlmodel check tells whether these results still match this record."),
+    )
+    run: list[list[Any]] = [
         ["version", VERSION],
         ["format", FORMAT],
         ["model", inputs.model.name],
@@ -52,21 +58,38 @@ def put_about(page: Page, results: Results, source: str, masthead: Masthead) -> 
         ["run_at", datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")],
         ["seed", results.settings.get("seed")],
     ]
-    area = put_table(page, HEADER_ROW, 0, ["name", "value"], run, [GENERAL] * 2, [True, True], PLAIN)
+    area = put_table(
+        page, HEADER_ROW, 0, ["name", "value"], run, [GENERAL] * 2, [True, True], PLAIN
+    )
     page.names[RUN], top = area, area.top + area.rows + 1
 
     page.write(top, 0, say("Colours"), HEADING)
-    key = (say("An input to edit"), EDITABLE), (say("A result"), PLAIN), (say("An input, repeated"), ECHO), (say("A failed check"), FAILED)
+    key = (
+        (say("An input to edit"), EDITABLE),
+        (say("A result"), PLAIN),
+        (say("An input, repeated"), ECHO),
+        (say("A failed check"), FAILED),
+    )
     for row, (text, style) in enumerate(key, start=top + 1):
         page.write(row, 0, text, style)
 
     top += len(key) + 2
     page.write(top, 0, say("Settings used"), HEADING)
     put_settings(page, top + 1, 0, results.settings, inputs.settings.declared, PLAIN, SETTINGS_USED)
-    origins = [[None if key in inputs.settings.given else say("default")] for key in results.settings]
+    origins = [
+        [None if key in inputs.settings.given else say("default")] for key in results.settings
+    ]
     page.put(top + 2, 2, origins, REMARK)
 
-    hashes = [[name, len(t), fingerprint(t.frame), inputs.files.get(name) and PurePath(inputs.files[name]).name] for name, t in inputs.tables.items()]
+    hashes = [
+        [
+            name,
+            len(t),
+            fingerprint(t.frame),
+            inputs.files.get(name) and PurePath(inputs.files[name]).name,
+        ]
+        for name, t in inputs.tables.items()
+    ]
     hashes += [[name, len(frame), output_hash(frame), None] for name, frame in results.items()]
     headers, labels = ["range", "rows", "sha256", "file"], [True, False, True, True]
     page.names[HASHES] = put_table(page, HEADER_ROW, 4, headers, hashes, [GENERAL] * 4, labels)
@@ -89,11 +112,15 @@ def _differences(written: Written, copy: Area | None) -> str:
         total = math.fsum(cell for cell in cells if _is_number(cell))
         words = sum(ord(f"{cell} "[0]) + 131 * len(cell) for cell in cells if isinstance(cell, str))
         in_words = f'SUMPRODUCT(ISTEXT({shown})*(UNICODE({shown}&" ")+131*LEN({shown})))'
-        changes = f"(ABS(SUM({shown})-({total:.17G}))>{1e-13 * abs(total):.3G})+({in_words}<>{words})"
+        changes = (
+            f"(ABS(SUM({shown})-({total:.17G}))>{1e-13 * abs(total):.3G})+({in_words}<>{words})"
+        )
     return f"=IFERROR(IF(COUNTA({written.reference})={len(cells)},{changes},1),1)"
 
 
-def put_copies(page: Page, inputs: Mapping[str, Written], outputs: Mapping[str, Written]) -> Formula:
+def put_copies(
+    page: Page, inputs: Mapping[str, Written], outputs: Mapping[str, Written]
+) -> Formula:
     """Copy each range, and return the formula that says whether an input has changed since."""
     page.hidden, top = True, len(inputs) + 2
     page.write(0, 0, say("A copy of each range as it was run. Do not edit."))
@@ -101,7 +128,10 @@ def put_copies(page: Page, inputs: Mapping[str, Written], outputs: Mapping[str, 
     for name, written in {**inputs, **outputs}.items():
         copy = None
         if len(written.rows) <= LARGEST_COPY_ROWS + 1:
-            rows = [[cell.code if isinstance(cell, CellError) else cell for cell in row] for row in written.rows]
+            rows = [
+                [cell.code if isinstance(cell, CellError) else cell for cell in row]
+                for row in written.rows
+            ]
             copy = page.names[COPY_PREFIX + name] = page.put(top, 0, rows)
             top += copy.rows + 1
         if name in inputs:

@@ -41,14 +41,24 @@ class Destination:
         return page
 
 
-def _echo(results: Results, destination: Destination, masthead: Masthead) -> tuple[list[Page], dict[str, Written]]:
+def _echo(
+    results: Results, destination: Destination, masthead: Masthead
+) -> tuple[list[Page], dict[str, Written]]:
     """The inputs as they were read, so that the results can be run again."""
-    inputs, convention = results.inputs, say("As they were read. Editing them recalculates nothing until the next run.")
+    inputs, convention = (
+        results.inputs,
+        say("As they were read. Editing them recalculates nothing until the next run."),
+    )
     tables, page = dict(inputs.tables), Page("inputs", say("Inputs"), frozen=(HEADER_ROW + 1, 0))
-    settings, policies = inputs.settings.without("policies_file", "policies_hash"), tables.pop("policies", None)
+    settings, policies = (
+        inputs.settings.without("policies_file", "policies_hash"),
+        tables.pop("policies", None),
+    )
     pages, written = [page], {}
     if policies and len(policies) > LARGEST_COPY_ROWS and destination.policies_file:
-        settings = settings.with_values(policies_file=destination.policies_file, policies_hash=fingerprint(policies.frame))
+        settings = settings.with_values(
+            policies_file=destination.policies_file, policies_hash=fingerprint(policies.frame)
+        )
         tables |= inputs.reading_tables
     elif policies:
         listed = Page("policies", say("Policies"), frozen=(HEADER_ROW + 1, 1))
@@ -59,14 +69,21 @@ def _echo(results: Results, destination: Destination, masthead: Masthead) -> tup
 
     masthead.put(page, say("Inputs"), convention)
     page.write(HEADER_ROW - 1, 0, "settings", HEADING)
-    given = {key: settings[key] for key in settings.declared if key in settings.given or key == "format"}
-    written["settings"] = put_settings(page, HEADER_ROW, 0, given, settings.declared, ECHO, "settings")
+    given = {
+        key: settings[key] for key in settings.declared if key in settings.given or key == "format"
+    }
+    written["settings"] = put_settings(
+        page, HEADER_ROW, 0, given, settings.declared, ECHO, "settings"
+    )
     narrow_first = sorted(tables.values(), key=lambda table: len(table.frame.columns) > 20)
     return pages, written | put_side_by_side(page, HEADER_ROW, 3, narrow_first, ECHO)
 
 
 def _basis(results: Results) -> str:
-    parts = [say(results.inputs.model.title), say("valued at {date}", date=results.settings["valuation_date"])]
+    parts = [
+        say(results.inputs.model.title),
+        say("valued at {date}", date=results.settings["valuation_date"]),
+    ]
     if regime := results.settings.get("regime"):
         parts.append(say("Solvency II, {regime} rules", regime=regime))
     return " · ".join(parts)
@@ -79,7 +96,9 @@ def results_pages(results: Results, destination: Destination) -> list[Page]:
 
 def _pages(results: Results, destination: Destination) -> list[Page]:
     model = results.inputs.model
-    summary, checks, about, charts, copies = map(destination.page, ("Summary", "Checks", "About", "Chart data", "Run copy"))
+    summary, checks, about, charts, copies = map(
+        destination.page, ("Summary", "Checks", "About", "Chart data", "Run copy")
+    )
     status = Formula(f"={checks.cell(STATUS_ROW, 0).address}", status_text(results.checks))
     masthead = Masthead(_basis(results), status, all(check.passed for check in results.checks))
     masthead.put(charts, say("Chart data"), say("What the charts read, linked to the tables."))
@@ -98,9 +117,14 @@ def _pages(results: Results, destination: Destination) -> list[Page]:
             put_statement(details[-1], table, masthead)
         details.append(page)
 
-    echo, inputs = ([], destination.inputs_in_place) if destination.inputs_in_place else _echo(results, destination, masthead)
+    echo, inputs = (
+        ([], destination.inputs_in_place)
+        if destination.inputs_in_place
+        else _echo(results, destination, masthead)
+    )
     outputs = {
-        name: Written(name, table.area, [table.headers, *result_rows(table.frame)]) for name, table in tables.items()
+        name: Written(name, table.area, [table.headers, *result_rows(table.frame)])
+        for name, table in tables.items()
     }
     put_summary(summary, model, tables, len(results.notes), masthead, data)
     summary.write(STATUS_ROW + 1, 0, put_copies(copies, inputs, outputs), STATUS)

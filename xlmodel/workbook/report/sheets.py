@@ -17,6 +17,7 @@ from xlmodel.workbook.report.pages import (
     STATUS,
     TITLE,
     TOTAL,
+    TOTAL_LABEL,
     UNITS,
     Formula,
     Page,
@@ -51,22 +52,34 @@ class Masthead:
 def _put_totals(page: Page, table: Placed, columns: list[Column]) -> None:
     """Below a blank row, so that sorting or filtering the table leaves them in place."""
     totals: list[Formula | str | None] = [
-        Formula(f"=SUM({table.column(c.key).cells})", float(table.frame[c.key].sum())) if c.summed else None
+        Formula(f"=SUM({table.column(c.key).cells})", float(table.frame[c.key].sum()))
+        if c.summed
+        else None
         for c in columns
     ]
     if any(totals):
         totals[0], formats = say("Total"), [number_format(column) for column in columns]
-        page.put(table.area.top + table.area.rows + (page.filtered is not None), 0, [totals], TOTAL, formats)
+        page.put(
+            table.area.top + table.area.rows + (page.filtered is not None),
+            0,
+            [totals],
+            TOTAL,
+            formats,
+        )
         for position, total in enumerate(totals):
             page.widen(position, shown_width(total, formats[position]) + 3)
 
 
-def put_output(page: Page, declared: OutputTable, frame: pd.DataFrame, masthead: Masthead) -> Placed:
+def put_output(
+    page: Page, declared: OutputTable, frame: pd.DataFrame, masthead: Masthead
+) -> Placed:
     masthead.put(page, say(declared.title), say(declared.convention))
     columns = [column for column in declared.columns if column.key in frame]
     page.put(HEADER_ROW - 1, 0, [[column.unit.label or None for column in columns]], UNITS)
     labels, formats = [column.label for column in columns], [number_format(c) for c in columns]
-    area = put_table(page, HEADER_ROW, 0, labels, result_rows(frame), formats, [*map(is_label, columns)])
+    area = put_table(
+        page, HEADER_ROW, 0, labels, result_rows(frame), formats, [*map(is_label, columns)]
+    )
     page.names[declared.name], page.frozen = area, (HEADER_ROW + 1, declared.keys)
     if len(frame) > LONG_TABLE_ROWS or declared.keys > 1:
         page.filtered = area
@@ -80,7 +93,11 @@ def put_charts(page: Page, table: Placed, data: ChartData) -> None:
     area = table.area
     for position, chart in enumerate(table.declared.charts):
         beside = area.cell(1 + 17 * position, area.columns + 1)
-        anchor = beside if area.columns <= WIDE_TABLE_COLUMNS else area.cell(area.rows + 3 + 17 * position, table.declared.keys)
+        anchor = (
+            beside
+            if area.columns <= WIDE_TABLE_COLUMNS
+            else area.cell(area.rows + 3 + 17 * position, table.declared.keys)
+        )
         page.drawings.append(data.drawing(chart, table, anchor))
 
 
@@ -90,13 +107,23 @@ def put_statement(page: Page, table: Placed, masthead: Masthead) -> None:
     masthead.put(page, say(declared.title), say(declared.convention))
     year, *lines = (column for column in declared.columns if column.key in frame)
     headers = [year.label, say("Unit"), say("Total"), *frame[year.key].tolist()]
-    put_table(page, HEADER_ROW, 0, headers, [], [GENERAL] * len(headers), [True, True] + [False] * (len(headers) - 2))
+    put_table(
+        page,
+        HEADER_ROW,
+        0,
+        headers,
+        [],
+        [GENERAL] * len(headers),
+        [True, True] + [False] * (len(headers) - 2),
+    )
     for row, line in enumerate(lines, start=HEADER_ROW + 1):
         across = page.cell(row, 3).resized(columns=len(frame))
-        total = Formula(f"=SUM({across.cells})", float(frame[line.key].sum())) if line.summed else None
+        total = (
+            Formula(f"=SUM({across.cells})", float(frame[line.key].sum())) if line.summed else None
+        )
         cells = [total, *(table.link(position, line.key) for position in range(len(frame)))]
         is_result = line.key in declared.subtotals
-        page.put(row, 0, [[line.label, line.unit.label]], TOTAL if is_result else PLAIN)
+        page.put(row, 0, [[line.label, line.unit.label]], TOTAL_LABEL if is_result else PLAIN)
         page.put(row, 2, [cells], TOTAL if is_result else FIGURES, number_format(line))
         page.widen(0, len(line.label) + 3)
         widest = max(shown_width(cell, number_format(line)) for cell in cells)

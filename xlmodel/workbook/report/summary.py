@@ -41,9 +41,14 @@ def format_figures(page: Page, summary: Placed, model: Model) -> None:
 
 
 def put_summary(
-    page: Page, model: Model, tables: Mapping[str, Placed], notes: int, masthead: Masthead, data: ChartData
+    page: Page,
+    model: Model,
+    tables: Mapping[str, Placed],
+    notes: int,
+    masthead: Masthead,
+    data: ChartData,
 ) -> None:
-    masthead.put(page, say(model.title), say("Liabilities and capital are positive."))
+    masthead.put(page, say("Summary"), say("Liabilities and capital are positive."))
     summary = tables["out_summary"]
     headers = [say("At the valuation date"), say("Value"), say("Unit")]
     put_table(page, HEADER_ROW + 1, 0, headers, [], [GENERAL] * 3, [True, False, True])
@@ -51,7 +56,13 @@ def put_summary(
     page.put(HEADER_ROW + 2, 0, [[figure.label] for figure in shown])
     page.put(HEADER_ROW + 2, 2, [[figure.unit.label] for figure in shown], REMARK)
     for row, figure in enumerate(shown, start=HEADER_ROW + 2):
-        page.write(row, 1, summary.link(figure_row(summary, figure.key), "value"), FIGURES, number_format(figure))
+        page.write(
+            row,
+            1,
+            summary.link(figure_row(summary, figure.key), "value"),
+            FIGURES,
+            number_format(figure),
+        )
     if notes:
         message = say("Notes to read on the Checks sheet: {count}", count=notes)
         page.write(HEADER_ROW + len(shown) + 3, 0, message, STATUS)
@@ -61,7 +72,9 @@ def put_summary(
     for position, chart in enumerate(charts):
         drawing = data.drawing(chart, tables[chart.table], page.cell(STATUS_ROW, 4))
         offset = (position % 2 * (CHART_WIDTH + 8), position // 2 * (CHART_HEIGHT + 8))
-        page.drawings.append(replace(drawing, width=CHART_WIDTH, height=CHART_HEIGHT, offset=offset))
+        page.drawings.append(
+            replace(drawing, width=CHART_WIDTH, height=CHART_HEIGHT, offset=offset)
+        )
 
 
 def _resolved(formula: str, tables: Mapping[str, Placed]) -> str:
@@ -79,26 +92,50 @@ def status_text(checks: Sequence[Check]) -> str:
 
 
 def put_checks(
-    page: Page, checks: Sequence[Check], notes: Sequence[Problem], tables: Mapping[str, Placed], masthead: Masthead
+    page: Page,
+    checks: Sequence[Check],
+    notes: Sequence[Problem],
+    tables: Mapping[str, Placed],
+    masthead: Masthead,
 ) -> None:
     rows, verdicts = [], []
     for line, check in enumerate(checks, start=HEADER_ROW + 2):
-        sides = (Formula(_resolved(term.formula, tables), term.value) for term in (check.left, check.right))
+        sides = (
+            Formula(_resolved(term.formula, tables), term.value)
+            for term in (check.left, check.right)
+        )
         gap = Formula(f"=B{line}-C{line}", check.left.value - check.right.value)
         rows.append([check.label, *sides, gap, check.tolerance])
         verdict = "OK" if check.passed else say("FAIL")
-        verdicts.append(Formula(f'=IFERROR(IF(ABS(D{line})<=E{line},"OK","{say("FAIL")}"),"{say("FAIL")}")', verdict))
-    headers = [say("Check"), say("One side"), say("Other side"), say("Difference"), say("Tolerance")]
+        verdicts.append(
+            Formula(
+                f'=IFERROR(IF(ABS(D{line})<=E{line},"OK","{say("FAIL")}"),"{say("FAIL")}")', verdict
+            )
+        )
+    headers = [
+        say("Check"),
+        say("One side"),
+        say("Other side"),
+        say("Difference"),
+        say("Tolerance"),
+    ]
     formats = [GENERAL, "#,##0.00", "#,##0.00", "0.0E+00", "0.0E+00"]
-    area = put_table(page, HEADER_ROW, 0, headers, rows, formats, [True, False, False, False, False])
+    area = put_table(
+        page, HEADER_ROW, 0, headers, rows, formats, [True, False, False, False, False]
+    )
     put_table(page, HEADER_ROW, 5, [say("Result")], [], [GENERAL], [True])
-    for row, (check, verdict_formula) in enumerate(zip(checks, verdicts, strict=True), start=HEADER_ROW + 1):
+    for row, (check, verdict_formula) in enumerate(
+        zip(checks, verdicts, strict=True), start=HEADER_ROW + 1
+    ):
         page.write(row, 5, verdict_formula, STATUS if check.passed else FAILED)
 
     results = area.moved(right=5).column(0).cells
-    formula = f'=IF(COUNTIF({results},"OK")={len(checks)},"{say("All checks pass")}","{say("A CHECK FAILS")}")'
+    passes, fails = say("All checks pass"), say("A CHECK FAILS")
+    formula = f'=IF(COUNTIF({results},"OK")={len(checks)},"{passes}","{fails}")'
     status = Formula(formula, status_text(checks))
-    replace(masthead, status=status).put(page, say("Checks"), say("Live formulas over the cells shown."))
+    replace(masthead, status=status).put(
+        page, say("Checks"), say("Live formulas over the cells shown.")
+    )
     if notes:
         top = area.top + area.rows + 1
         page.write(top, 0, say("Notes on the inputs"), HEADING)

@@ -38,7 +38,10 @@ def result_cell(value: Any) -> Any:
 
 
 def result_rows(frame: pd.DataFrame) -> list[list[Any]]:
-    return [list(map(result_cell, row)) for row in zip(*(frame[key].tolist() for key in frame), strict=True)]
+    return [
+        list(map(result_cell, row))
+        for row in zip(*(frame[key].tolist() for key in frame), strict=True)
+    ]
 
 
 def input_rows(frame: pd.DataFrame) -> list[list[Any]]:
@@ -57,7 +60,11 @@ def shown_width(cell: Any, cell_format: str) -> int:
     if isinstance(value, float | int) and not isinstance(value, bool):
         decimals = cell_format.partition(".")[2].count("0")
         scaled = value * (100 if "%" in cell_format else 1)
-        return min(len(f"{value:.6g}"), 11) if cell_format == GENERAL else len(f"{scaled:,.{decimals}f}") + 2
+        return (
+            min(len(f"{value:.6g}"), 11)
+            if cell_format == GENERAL
+            else len(f"{scaled:,.{decimals}f}") + 2
+        )
     return 10 if isinstance(value, date) else len(str(value or ""))
 
 
@@ -78,7 +85,9 @@ def put_table(
         page.put(top, left + start, [headers[start:end]], HEADER if is_text else FIGURES_HEADER)
         if style is None:
             cells = [row[start:end] for row in rows]
-            page.put(top + 1, left + start, cells, PLAIN if is_text else FIGURES, formats[start:end])
+            page.put(
+                top + 1, left + start, cells, PLAIN if is_text else FIGURES, formats[start:end]
+            )
         start = end
     if style is not None:
         page.put(top + 1, left, rows, style, formats)
@@ -87,9 +96,11 @@ def put_table(
     for position, header in enumerate("" if header is None else str(header) for header in headers):
         longest = max((shown_width(row[position], formats[position]) for row in sample), default=0)
         longest_word = max(map(len, header.split()), default=0)
-        width = min(max(longest + 2, longest_word + 3, min(len(header) / 2 + 4, 18), NARROWEST), WIDEST)
+        width = min(
+            max(longest + 3, longest_word + 4, min(len(header) / 2 + 4, 18), NARROWEST), WIDEST
+        )
         page.widen(left + position, width)
-        lines = len(textwrap.wrap(header, int(width) - 2))
+        lines = len(textwrap.wrap(header, int(width) - 3))
         page.heights[top] = max(page.heights.get(top, 0), LINE_POINTS * lines + 2)
     return Area(page.title, top, left, len(rows) + 1, len(headers))
 

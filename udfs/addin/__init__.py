@@ -1,0 +1,1 @@
+"""xlmodel.xlam: its sources, how it is built, and where it is installed."""

@@ -1,0 +1,75 @@
+"""Solvency II aggregation."""
+
+from datetime import date
+
+from udfs.declaring import Argument, ArgumentError, Form, Rows, argument, worksheet_function
+from xlmodel.frameworks.solvency.aggregation import BSCR, HEALTH, HEALTH_SLT, LIFE, market_module
+from xlmodel.frameworks.solvency.rules import REGIMES, regime_at
+from xlmodel.tables.columns import DATE, EUR, TEXT
+from xlmodel.tables.raw import is_blank
+from xlmodel.tables.words import nearest, squeeze
+
+_MODULES = {"life": LIFE, "health_slt": HEALTH_SLT, "health": HEALTH, "bscr": BSCR}
+_INTANGIBLES = "intangibles"
+
+
+def _charges(rows: Rows, risks: tuple[str, ...], module: str) -> dict[str, float]:
+    """A risk may carry its module's name in front, as in the columns of out_scr."""
+    known = {
+        squeeze(prefix + risk): risk for risk in risks for prefix in ("", module.partition("_")[0])
+    }
+    if len(rows[0]) != 2:
+        raise ArgumentError("charges: give two columns, the name and the amount.")
+    is_header = squeeze(rows[0][0]) in ("name", "risk", "module", "nom", "risque") and isinstance(
+        rows[0][1], str
+    )
+    charges: dict[str, float] = {}
+    for name, amount in rows[is_header:]:
+        if is_blank(name) and is_blank(amount):
+            continue
+        if (risk := known.get(squeeze(name))) is None:
+            raise ArgumentError(
+                f"charges: '{name}' is not a risk of {module}. "
+                f"Did you mean {nearest(str(name), risks)}?"
+            )
+        if risk in charges:
+            raise ArgumentError(f"charges: {risk} is given twice. Keep one.")
+        charges[risk] = Argument(argument(risk, EUR, "", low=0)).read(amount)
+    return charges
+
+
+@worksheet_function(
+    argument(
+        "module",
+        TEXT,
+        "",
+        choices=dict.fromkeys(("life", "health_slt", "health", "market", "bscr"), ()),
+    ),
+    Argument(
+        argument("charges", TEXT, "Rows of a risk's name and its charge. A risk left out is nil."),
+        Form.RANGE,
+    ),
+    argument(
+        "rates_direction",
+        TEXT,
+        "For market: the interest shock that was the worse.",
+        None,
+        choices={"up": ("hausse",), "down": ("baisse",)},
+    ),
+    argument(
+        "date", DATE, "Picks the rules in force. Left out, those of 2016.", None, date(1950, 1, 1)
+    ),
+)
+def XLM_SCR(module: str, rows: Rows, rates_direction: str | None, day: date | None) -> float:
+    """One module of the standard formula, aggregated from its charges."""
+    regime = regime_at(day) if day else REGIMES["2016"]
+    matrix = _MODULES.get(module) or market_module(regime, rates_up=rates_direction == "up")
+    charges = _charges(
+        rows, (*matrix.risks, _INTANGIBLES) if module == "bscr" else matrix.risks, module
+    )
+    if charges.get("interest") and rates_direction is None:
+        raise ArgumentError(
+            "rates_direction: say whether the interest charge comes from the up or the down shock."
+        )
+    intangibles = charges.pop(_INTANGIBLES, 0.0)
+    return float(matrix.aggregate(charges)) + intangibles
