@@ -54,7 +54,7 @@ def XLM_SCHEDULE(
     loan_type: str,
     capitalise: bool,
 ) -> list[Any]:
-    """The bank's repayment table with its header, rounded to the cent. The last payment clears it."""
+    """The bank's table, with its header: rounded to the cent, and cleared by the last payment."""
     period = 12 // frequency
     if months % period or deferral % period or deferral >= months:
         raise ArgumentError(

@@ -38,6 +38,8 @@ def bank_schedule(
     level = Decimal(0)
     for period in range(periods):
         interest, left = _cents(owed * rate / frequency), periods - period
+        if capitalise and period < deferred_periods:  # Compounded exactly, then rounded.
+            interest = _cents(Decimal(str(capital)) * (1 + rate / frequency) ** (period + 1)) - owed
         if period == deferred_periods:
             exact = (
                 level_payment(float(owed), annual_rate / frequency, left)

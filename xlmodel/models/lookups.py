@@ -10,7 +10,7 @@ import pandas as pd
 from xlmodel.basis.arrays import Flags, Floats, Ints
 from xlmodel.basis.lookup import MOVING_KEYS, NOT_COVERED, Grid, Lookup, Values
 from xlmodel.tables.cells import Distinct, as_category, as_text
-from xlmodel.tables.columns import NUMBER, Column
+from xlmodel.tables.columns import NUMBER, Column, by_name
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import nearest, say, squeeze
@@ -58,6 +58,8 @@ class PolicyKeys:
     def column(self, name: str) -> tuple[str, pd.Series] | None:
         """The key and values of the policy column that a header names."""
         declared = [column.key for column in self.policies.declared.columns]
+        if (known := by_name(self.policies.declared.columns).get(squeeze(name))) is not None:
+            name = known.key
         for key in (*self.derived, *declared, *self.policies.undeclared):
             if squeeze(key) == squeeze(name):
                 self.used.add(key)

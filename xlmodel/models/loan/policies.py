@@ -166,8 +166,7 @@ def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans
         findings.refuse(settings.place("valuation_date"), message)
     elif len(ended):
         message = say(
-            "{count} policies have reached their term or the age limit, first this one. They add "
-            "nothing.",
+            "Policies past their term or the age limit, first this one: {count}. They add nothing.",
             count=len(ended),
         )
         findings.note(policies.place(ended[0]), message)

@@ -53,8 +53,8 @@ class LoanRun:
         findings.stop_if_any()
         if future := np.flatnonzero(self.book.loans["entry"] > 0).tolist():
             message = say(
-                "{count} loans start after the valuation date. They count in reserves and SCR from "
-                "their start, and so in today's risk margin and PVFP.",
+                "Loans that start after the valuation date: {count}. They count in reserves and "
+                "SCR from their start, and so in today's risk margin and PVFP.",
                 count=len(future),
             )
             findings.note(

@@ -37,8 +37,11 @@ class NumberFormats:
     """Windows reads a number format in the user's language: French Excel wants `# ##0,00`."""
 
     def __init__(self, book: Book) -> None:
-        known = () if ON_MAC else book.app.api.International
-        self._local = {part: known[index - 1] for part, index in _INTERNATIONAL.items() if known}
+        self._local = {}
+        if not ON_MAC:
+            known = book.app.api.International
+            first = int(isinstance(known[2], str))  # pywin32 may give a tuple, counted from 0.
+            self._local = {part: known[index - first] for part, index in _INTERNATIONAL.items()}
 
     def apply(self, cells: Range, number_format: str) -> None:
         if ON_MAC:
