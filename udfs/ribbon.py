@@ -93,7 +93,7 @@ def check_inputs(book: Book) -> None:
 
 @_button
 def new_from_example(book: Book) -> None:
-    from xlmodel.models.loan import LOAN
+    from xlmodel.models.loan import MODEL as LOAN
     from xlmodel.workbook.examples import example_pages
 
     if path := _save_as(book, "loan.xlsx", lambda: example_pages(LOAN)):
@@ -155,7 +155,7 @@ def compare(book: Book) -> None:
 
 @_button
 def trace(book: Book) -> None:
-    from xlmodel.workbook.audit.trace import trace_pages
+    from xlmodel.workbook.trace import trace_pages
 
     job = live.check_inputs(book)
     with speaking(job.language):

@@ -10,7 +10,7 @@ from udfs.addin.doctor import Finding
 from udfs.addin.vba import build_stamp
 from udfs.ribbon import ADDIN
 from xlmodel.models.differences import output_differences
-from xlmodel.models.loan import LOAN
+from xlmodel.models.loan import MODEL as LOAN
 from xlmodel.tables.raw import CellError
 from xlmodel.workbook.audit.compare import DEFAULT_TOLERANCE
 from xlmodel.workbook.audit.stored import stored_outputs

@@ -174,7 +174,7 @@ def compare(arguments: Namespace) -> int:
 
 
 def trace(arguments: Namespace) -> int:
-    from xlmodel.workbook.audit.trace import trace_pages
+    from xlmodel.workbook.trace import trace_pages
 
     job = _open(arguments)
     with speaking(job.language):

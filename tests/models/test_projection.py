@@ -24,7 +24,7 @@ from xlmodel.tables.words import squeeze
 @pytest.mark.parametrize("name", ["out_monthly", "out_reserves", "out_scr"])
 def test_worked_case_through_the_workbook(name, case_results):
     # From a separate brute-force calculation, printed to 12 digits. A few charges are differences
-    # of 1e-5 between values of 1e3, which neither calculation resolves beyond 1e-12: hence the floor.
+    # of 1e-5 between values of 1e3, which neither calculation resolves beyond 1e-12: the floor.
     expected = pd.read_csv(CASE / f"{name}.csv")
     header, *rows = named_rows(openpyxl.load_workbook(case_results), name)
     written = pd.DataFrame(rows, columns=[squeeze(label) for label in header])

@@ -13,7 +13,8 @@ def binomial_book(*treaty_rows, simulations=20_000):
     return {
         "settings": {"model": "loan", "valuation_date": "2025-12-31", "simulations": simulations},
         "policies": frame(
-            "id sex entry_age elapsed_months capital interest_rate term_months loan_type count death_tariff",
+            "id sex entry_age elapsed_months capital interest_rate term_months loan_type count "
+            "death_tariff",
             ("A", "M", 40, 0, CAPITAL, 0, 12, "bullet", LIVES, 0.02),
         ),
         "mortality": frame("rate", (Q,)),
@@ -209,5 +210,6 @@ def test_contradictory_terms_are_refused_by_cell(rows, cell, words):
 def test_a_non_proportional_treaty_is_never_valued_without_simulations():
     found = problems(binomial_book({"type": "stop_loss", "priority": 1.2}, simulations=0))
     assert found == [
-        "settings!B4: Non-proportional treaties are valued by simulation. Clear this cell, or type 1000."
+        "settings!B4: Non-proportional treaties are valued by simulation. Clear this cell, or type "
+        "1000."
     ]

@@ -123,7 +123,7 @@ def _random_policy(random, number, today):
 
 
 def random_book(seed, policies=6):
-    """Short loans near both age limits, with lapses, incidence and continuance at their extremes."""
+    """Short loans near both age limits, with extreme lapses, incidence and continuance."""
     random, ages = np.random.default_rng(seed), np.arange(45, 72)
     today = date(2025, 1, 1) + timedelta(int(random.integers(0, 1200)))
     small = (

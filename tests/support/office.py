@@ -23,7 +23,10 @@ def import_uno():
     finally:
         sys.path.remove(DEBIAN_PACKAGES)
     if uno is None or not shutil.which("soffice"):
-        reason = "needs LibreOffice and its bridge for this Python: apt-get install libreoffice-calc python3-uno"
+        reason = (
+            "needs LibreOffice and its bridge for this Python: apt-get install libreoffice-calc "
+            "python3-uno"
+        )
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     return uno
 

@@ -22,7 +22,8 @@ Public Function RunPython(PythonCommand As String)
     Recorded = PythonCommand
 End Function
 Public Function XLPy()
-    Err.Raise 1000, "Python", "Traceback" & vbLf & "udfs.declaring.ArgumentError: months: too low." & vbLf
+    Err.Raise 1000, "Python", "Traceback" & vbLf _
+        & "udfs.declaring.ArgumentError: months: too low." & vbLf
 End Function
 Public Function Probe(ByVal what As String) As String
     Select Case what
@@ -64,7 +65,8 @@ def test_vba_lines_fit_and_every_button_reaches_python(built):
     assert len(actions) == len(BUTTONS)
     for module, callback in (action.split(".") for action in actions):
         (target,) = re.findall(
-            rf'Sub {callback}\(control As IRibbonControl\)\s+XlmClick "import udfs.ribbon;udfs.ribbon.(\w+)\(\)"',
+            rf"Sub {callback}\(control As IRibbonControl\)\s+"
+            r'XlmClick "import udfs.ribbon;udfs.ribbon.(\w+)\(\)"',
             modules()[module],
         )
         assert callable(getattr(ribbon, target))

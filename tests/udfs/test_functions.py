@@ -107,7 +107,8 @@ def test_the_last_year_of_a_life_table_is_kept():
 
 @pytest.mark.parametrize(("age", "published"), [(20, 19.966), (80, 8.548)])
 def test_annuity_due_matches_the_textbook(age, published):
-    # Dickson, Hardy and Waters, Actuarial Mathematics for Life Contingent Risks, 2nd ed., table 5.1.
+    # Dickson, Hardy and Waters, Actuarial Mathematics for Life Contingent Risks, 2nd ed.,
+    # table 5.1.
     rows = [
         [x, 1 - math.exp(-0.00022 - 2.7e-6 * 1.124**x * 0.124 / math.log(1.124))]
         for x in range(121)

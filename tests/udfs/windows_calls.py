@@ -12,7 +12,10 @@ from unittest.mock import MagicMock
 
 import xlwings
 
-WINDOWS = "pywintypes win32api win32con pythoncom win32com win32com.client win32gui win32process win32timezone"
+WINDOWS = (
+    "pywintypes win32api win32con pythoncom win32com win32com.client win32gui win32process "
+    "win32timezone"
+)
 for name in (*WINDOWS.split(), "xlwings._win32patch", "xlwings.com_server"):
     sys.modules[name] = MagicMock()
 sys.modules["pywintypes"].TimeType = datetime.datetime

@@ -22,7 +22,7 @@ from tests.support.books import (
 from udfs import ribbon
 from udfs.addin.vba import build_stamp
 from xlmodel.cli import main
-from xlmodel.models.loan import LOAN
+from xlmodel.models.loan import MODEL as LOAN
 from xlmodel.models.loan.example import example_policies, loan_example
 from xlmodel.workbook.audit.stored import stored_outputs
 from xlmodel.workbook.live.book import LiveWorkbook

@@ -1,6 +1,7 @@
 """The decorator that turns a function over arrays into cached machine code."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -13,23 +14,36 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _config: Any = numba.config
 
 
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from xlmodel\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
+
+
 @cache
-def _cache_folder() -> str:
-    """A folder of the user's, named after the source of every kernel.
+def _sources(path: Path) -> frozenset[Path]:
+    """A file, and every file of the package that it imports, however indirectly."""
+    found = {path}
+    for module, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
+        stem = _PACKAGE.joinpath(*module.split("."))
+        for candidate in (stem, *(stem / name for name in re.findall(r"\w+", names))):
+            if (imported := candidate.with_suffix(".py")).is_file():
+                found |= _sources(imported)
+    return frozenset(found)
+
+
+@cache
+def _cache_folder(path: Path) -> str:
+    """A folder of the user's, named after all the source that a file's kernels may use.
 
     numba notices a change to a kernel's own file, but not to the kernels that it calls.
     """
-    digest = hashlib.sha256()
-    package = Path(__file__).parents[1]
-    for path in sorted([*package.glob("basis/*.py"), *package.glob("products/**/*.py")]):
-        digest.update(path.read_bytes())
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sorted(_sources(path))))
     root = _config.CACHE_DIR or platformdirs.user_cache_dir("xlmodel")
     return str(Path(root, digest.hexdigest()[:16]))
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel releases the GIL, and does not check array bounds."""
-    folder, users_folder = _cache_folder(), _config.CACHE_DIR
+    folder, users_folder = _cache_folder(Path(function.__code__.co_filename)), _config.CACHE_DIR
     _config.CACHE_DIR = folder
     try:
         # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.

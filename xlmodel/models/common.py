@@ -2,11 +2,24 @@
 
 from datetime import date
 
+from xlmodel.models.registry import NAMES
 from xlmodel.tables.columns import DATE, INDEX, TEXT, Column
 from xlmodel.tables.table import InputTable, Shape
 from xlmodel.version import FORMAT
 
-MODEL = Column("model", "Modèle", TEXT, "The kind of workbook.", choices={"loan": ("emprunteur",)})
+_IN_FRENCH = {
+    "loan": ("emprunteur",),
+    "protection": ("prévoyance",),
+    "gmdb": ("plancher", "garantie plancher"),
+    "solvency": ("solvabilité",),
+}
+MODEL = Column(
+    "model",
+    "Modèle",
+    TEXT,
+    "The kind of workbook.",
+    choices={name: _IN_FRENCH.get(name, ()) for name in NAMES},
+)
 READING_SETTINGS = (
     Column(
         "language",

@@ -145,7 +145,7 @@ class _Reader:
                 sheet, column = (files[key].fillna("")[row] or None for key in ("sheet", "column"))
                 name, file = files["name"][row], files["file"][row]
                 requests.append(FileRequest(name, file, files.place(row, "file"), sheet, column))
-        if file := self.settings["policies_file"]:
+        if file := self.settings.get("policies_file"):
             requests.append(FileRequest("policies", file, self.settings.place("policies_file")))
         wanted = {}
         for request in requests:
@@ -197,7 +197,7 @@ def read_inputs(source: Source, overrides: Mapping[str, Any], findings: Findings
                 findings.refuse(Place(source.label), _missing(source, declared.name))
         reader.note_near_misses(wanted)
 
-        expected, policies = settings["policies_hash"], tables.get("policies")
+        expected, policies = settings.get("policies_hash"), tables.get("policies")
         if expected and policies and fingerprint(policies.frame) != expected:
             message = say(
                 "The policies have changed since these results were written. "

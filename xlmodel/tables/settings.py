@@ -37,6 +37,10 @@ class Settings:
         column = self.declared[key]
         return self.given.get(key, None if column.required else column.default)
 
+    def get(self, key: str) -> Any:
+        """None for a setting that this model does not have."""
+        return self[key] if key in self.declared else None
+
     def place(self, key: str) -> Place:
         return self.places.get(key, self.corner)
 

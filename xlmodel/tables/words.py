@@ -53,7 +53,10 @@ def in_french() -> bool:
 
 @cache
 def french_texts() -> dict[str, str]:
-    return tomllib.loads(Path(__file__).with_name("french.toml").read_text(encoding="utf-8"))
+    texts: dict[str, str] = {}
+    for path in sorted(Path(__file__).with_name("french").glob("*.toml"), reverse=True):
+        texts |= tomllib.loads(path.read_text(encoding="utf-8"))
+    return texts
 
 
 def say(text: str, /, **values: object) -> str:

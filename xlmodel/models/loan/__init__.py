@@ -7,7 +7,7 @@ from xlmodel.models.loan.run import LoanRun
 from xlmodel.models.model import Model
 from xlmodel.models.outputs import FIGURES, HEADLINES
 
-LOAN = Model(
+MODEL = Model(
     name="loan",
     title="Loan insurance",
     settings=SETTINGS,

@@ -70,7 +70,7 @@ def read_side(book: RangeSource, progress: Progress = no_progress, *, rerun: boo
         of_the_list = (settings.place("policies_file"), settings.place("policies_hash"))
         if (
             outputs
-            and settings["policies_hash"]
+            and settings.get("policies_hash")
             and any(p.place in of_the_list for p in findings.problems)
         ):
             return Side(

@@ -17,7 +17,11 @@ from xlmodel.tables.columns import DATE
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
-from xlmodel.workbook.audit.expressions import (
+from xlmodel.workbook.report.inputs import input_format
+from xlmodel.workbook.report.pages import EDITABLE, FIGURES, GENERAL, HEADING, Page
+from xlmodel.workbook.report.sheets import HEADER_ROW
+from xlmodel.workbook.report.tables import input_rows, put_table
+from xlmodel.workbook.trace.expressions import (
     DAY,
     IF,
     INDEX,
@@ -30,10 +34,6 @@ from xlmodel.workbook.audit.expressions import (
     literal,
     reference,
 )
-from xlmodel.workbook.report.inputs import input_format
-from xlmodel.workbook.report.pages import EDITABLE, FIGURES, GENERAL, HEADING, Page
-from xlmodel.workbook.report.sheets import HEADER_ROW
-from xlmodel.workbook.report.tables import input_rows, put_table
 
 _CELL = replace(EDITABLE, right=True)
 

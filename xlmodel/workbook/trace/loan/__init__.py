@@ -1,4 +1,4 @@
-"""One policy in live formulas, beside the engine's values."""
+"""One loan in live formulas, beside the engine's values."""
 
 from dataclasses import replace
 
@@ -10,36 +10,31 @@ from xlmodel.models.loan.run import LoanRun
 from xlmodel.models.results import Job
 from xlmodel.tables.columns import LIVES
 from xlmodel.tables.problems import Findings, refusal
-from xlmodel.tables.words import nearest, say, speaking
+from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
-from xlmodel.workbook.audit.expressions import ABS, IF, MAX, SUM, Expression, reference
-from xlmodel.workbook.audit.trace_basis import Assumptions, Terms, put_continuance
-from xlmodel.workbook.audit.trace_months import AMOUNT, PROBABILITY, WHOLE, Claims, Steps, add_month
-from xlmodel.workbook.report.pages import ECHO, GENERAL, HEADING, STATUS, Page
+from xlmodel.workbook.report.pages import ECHO, HEADING, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW, Masthead
 from xlmodel.workbook.report.tables import put_table, stored
+from xlmodel.workbook.trace.expressions import SUM, Expression, reference
+from xlmodel.workbook.trace.loan.basis import Assumptions, Terms, put_continuance
+from xlmodel.workbook.trace.loan.months import AMOUNT, PROBABILITY, WHOLE, Claims, Steps, add_month
+from xlmodel.workbook.trace.shared import put_comparison, row_of
 
-TOLERANCE = 1e-9
 _TRACED = MONTHLY.columns[1:11]
 
 
-def _alone(job: Job, policy_id: str) -> LoanRun:
+def _alone(job: Job, row: int) -> LoanRun:
     """The engine's run of that policy only, gross of reinsurance."""
     inputs, policies = job.inputs, job.inputs.tables["policies"]
-    rows = np.flatnonzero(policies["id"] == policy_id.strip())
-    if not len(rows):
-        guess = nearest(policy_id, policies["id"][:20_000])
+    if isinstance(job.calculation, LoanRun) and row not in job.calculation.book.rows:
         raise refusal(
-            policies.header_place("id"),
-            say("No policy has the id '{id}'. Did you mean {guess}?", id=policy_id, guess=guess),
-        )
-    if isinstance(job.calculation, LoanRun) and rows[0] not in job.calculation.book.rows:
-        raise refusal(
-            policies.place(rows[0], "id"), say("This policy has ended, so it has nothing to trace.")
+            policies.place(row, "id"), say("This policy has ended, so it has nothing to trace.")
         )
     inputs = replace(inputs, settings=inputs.settings.without("group_by", "grid_target"))
     return LoanRun(
-        inputs.with_tables(policies=policies.rows(rows), sensitivities=None, treaties=None),
+        inputs.with_tables(
+            policies=policies.rows(np.array([row])), sensitivities=None, treaties=None
+        ),
         Findings(),
     )
 
@@ -96,48 +91,9 @@ def _put_months(
     return traced, beside
 
 
-def _put_summary(
-    page: Page, lines: dict[str, tuple[Expression, Expression | float, Expression | None]]
-) -> bool:
-    """Each line has the formulas' figure, the engine's, and any sum of their monthly gaps."""
-    rows, agree = [], True
-    for row, (label, (traced, engine, gaps)) in enumerate(lines.items(), start=HEADER_ROW + 2):
-        value = engine.value if isinstance(engine, Expression) else engine
-        ours, theirs = Expression(f"B{row}", traced.value), Expression(f"C{row}", value)
-        gap = gaps or ABS(ours - theirs)
-        verdict = IF(
-            Expression(f"D{row}", gap.value) > TOLERANCE * MAX(ABS(theirs), 1), say("FAIL"), "OK"
-        )
-        rows.append(
-            [
-                label,
-                traced.formula,
-                engine.formula if isinstance(engine, Expression) else engine,
-                gap.formula,
-            ]
-        )
-        page.write(row - 1, 4, verdict.formula, STATUS)
-        agree &= verdict.value == "OK"
-    headers = [
-        say("Total over all months"),
-        say("In formulas"),
-        say("From the engine"),
-        say("Difference"),
-    ]
-    put_table(
-        page,
-        HEADER_ROW,
-        0,
-        headers,
-        rows,
-        [GENERAL, "#,##0.0000", "#,##0.0000", "0.0E+00"],
-        [True, False, False, False],
-    )
-    put_table(page, HEADER_ROW, 4, [say("Result")], [], [GENERAL], [True])
-    return agree
+def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], bool]:
+    run = _alone(job, row_of(job.inputs.tables["policies"], policy_id))
 
-
-def _pages(run: LoanRun, masthead: Masthead) -> tuple[list[Page], bool]:
     def page(title: str, convention: str) -> Page:
         made = Page(title, title)
         masthead.put(made, title, convention)
@@ -190,12 +146,5 @@ def _pages(run: LoanRun, masthead: Masthead) -> tuple[list[Page], bool]:
             np.abs(np.subtract(ours.value, theirs.value)).sum(),
         )
         lines[each.label] = SUM(ours), SUM(theirs), gaps
-    agree = _put_summary(summary, lines)
+    agree = put_comparison(summary, lines)
     return [summary, policy, rates, monthly, *([lasting, cohorts] if claims else [])], agree
-
-
-def trace_pages(job: Job, policy_id: str, source: str) -> tuple[list[Page], bool]:
-    """The pages, and whether their formulas agree with the engine."""
-    with speaking(job.language):
-        masthead = Masthead(say("Policy {id} of {source}", id=policy_id, source=source))
-        return _pages(_alone(job, policy_id), masthead)

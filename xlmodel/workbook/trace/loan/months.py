@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 from xlmodel.tables.problems import column_letters
 from xlmodel.tables.words import say
-from xlmodel.workbook.audit.expressions import (
+from xlmodel.workbook.report.pages import FIGURES, FIGURES_HEADER, Page
+from xlmodel.workbook.report.sheets import HEADER_ROW
+from xlmodel.workbook.trace.expressions import (
     AND,
     EXP,
     IF,
@@ -20,9 +22,7 @@ from xlmodel.workbook.audit.expressions import (
     literal,
     reference,
 )
-from xlmodel.workbook.audit.trace_basis import Assumptions, Band, Terms
-from xlmodel.workbook.report.pages import FIGURES, FIGURES_HEADER, Page
-from xlmodel.workbook.report.sheets import HEADER_ROW
+from xlmodel.workbook.trace.loan.basis import Assumptions, Band, Terms
 
 WHOLE, PROBABILITY, AMOUNT = "0", "0.000000", "#,##0.00"
 

@@ -1,0 +1,13 @@
+"""`python -m tests.benchmarks [NAME ...]` prints every ratio, or those of the named modules."""
+
+import pkgutil
+import sys
+from importlib import import_module
+from pathlib import Path
+
+if __name__ == "__main__":
+    found = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    print("| Benchmark | Measured | Ratio | Goal, at most | |\n|---|---|---|---|---|")
+    for name in sys.argv[1:] or [name for name in found if name != "__main__"]:
+        for ratio in getattr(import_module(f"tests.benchmarks.{name}"), "ratios", list)():
+            print(ratio, flush=True)

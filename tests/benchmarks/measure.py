@@ -1,0 +1,45 @@
+"""Timing side by side. A module of this folder gives its ratios from a function `ratios`."""
+
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+
+GIGABYTE = 2**30
+
+
+@dataclass(frozen=True)
+class Ratio:
+    label: str
+    ours: float
+    theirs: float
+    at_most: float
+    unit: str = "s"
+
+    def __str__(self):
+        ratio = self.ours / self.theirs
+        verdict = "met" if ratio <= self.at_most else "MISSED"
+        sides = f"{self.ours:.3g} / {self.theirs:.3g} {self.unit}"
+        return f"| {self.label} | {sides} | {ratio:.3g} | {self.at_most:.3g} | {verdict} |"
+
+
+def seconds(work, repeats=2):
+    """The best of a few runs, so that compiling does not count."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def _peak_after(work, *arguments):
+    work(*arguments)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / GIGABYTE
+
+
+def memory(label, work, *arguments):
+    """The peak of a new process that calls `work`, a module-level function, against 1 GB."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return Ratio(label, pool.submit(_peak_after, work, *arguments).result(), 1, 1, "GB")
