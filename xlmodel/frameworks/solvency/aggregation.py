@@ -8,6 +8,9 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.solvency.rules import Regime
 
+Amount = Floats | float
+"""One figure, or one for each year or simulation."""
+
 
 @dataclass(frozen=True)
 class Module:
@@ -26,7 +29,7 @@ class Module:
             below[row, :row] = values
         return below + below.T + np.eye(len(below))
 
-    def aggregate(self, charges: Mapping[str, Floats | float]) -> Floats:
+    def aggregate(self, charges: Mapping[str, Amount]) -> Floats:
         """√(Σ Corr_ij · SCR_i · SCR_j), element by element. A risk left out is nil."""
         if unknown := charges.keys() - set(self.risks):
             raise KeyError(f"not risks of this module: {sorted(unknown)}")

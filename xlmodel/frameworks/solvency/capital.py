@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, ratio
-from xlmodel.frameworks.solvency.aggregation import BSCR, HEALTH, HEALTH_SLT, LIFE
+from xlmodel.frameworks.solvency.aggregation import BSCR, HEALTH, HEALTH_SLT, LIFE, Amount
 from xlmodel.frameworks.solvency.rules import Regime
 
 LAPSE_SHOCKS = ("lapse_up", "lapse_down", "lapse_mass")
@@ -21,26 +21,41 @@ CHARGES = (
 # Article 204.
 OPERATIONAL_CAP_SHARE = 0.30
 LIFE_PREMIUM_SHARE, LIFE_PROVISION_SHARE, PREMIUM_GROWTH_THRESHOLD = 0.04, 0.0045, 1.2
+NONLIFE_SHARE, UNIT_LINKED_EXPENSE_SHARE = 0.03, 0.25
 
 
 @dataclass(frozen=True)
 class Volumes:
-    """What operational risk is measured on, by year end and gross of reinsurance."""
+    """What operational risk is measured on, by year end and gross of reinsurance.
 
-    premiums: Floats  # earned in the last 12 months
-    earlier_premiums: Floats  # in the 12 months before those
-    best_estimate: Floats
+    The first three are for life and health SLT business that is not unit-linked.
+    """
+
+    premiums: Amount  # earned in the last 12 months
+    earlier_premiums: Amount  # in the 12 months before those
+    best_estimate: Amount
+    unit_linked_expenses: Amount = 0.0  # of the last 12 months
+    nonlife_premiums: Amount = 0.0  # with health NSLT
+    earlier_nonlife_premiums: Amount = 0.0
+    nonlife_best_estimate: Amount = 0.0
+
+
+def _with_growth(premiums: Amount, earlier: Amount) -> Floats:
+    return premiums + np.maximum(premiums - PREMIUM_GROWTH_THRESHOLD * earlier, 0)
 
 
 def operational_scr(bscr: Floats, volumes: Volumes) -> Floats:
-    """Article 204, for life and health SLT business that is not unit-linked."""
-    growth = np.maximum(volumes.premiums - PREMIUM_GROWTH_THRESHOLD * volumes.earlier_premiums, 0)
-    on_premiums = LIFE_PREMIUM_SHARE * (volumes.premiums + growth)
-    on_provisions = LIFE_PROVISION_SHARE * np.maximum(volumes.best_estimate, 0)
-    return np.minimum(OPERATIONAL_CAP_SHARE * bscr, np.maximum(on_premiums, on_provisions))
+    """Article 204."""
+    life = _with_growth(volumes.premiums, volumes.earlier_premiums)
+    nonlife = _with_growth(volumes.nonlife_premiums, volumes.earlier_nonlife_premiums)
+    on_premiums = LIFE_PREMIUM_SHARE * life + NONLIFE_SHARE * nonlife
+    on_life = LIFE_PROVISION_SHARE * np.maximum(volumes.best_estimate, 0)
+    on_provisions = on_life + NONLIFE_SHARE * np.maximum(volumes.nonlife_best_estimate, 0)
+    capped = np.minimum(OPERATIONAL_CAP_SHARE * bscr, np.maximum(on_premiums, on_provisions))
+    return capped + UNIT_LINKED_EXPENSE_SHARE * volumes.unit_linked_expenses
 
 
-def deferred_tax_adjustment(loss: Floats, tax_rate: Floats, liability: Floats) -> Floats:
+def deferred_tax_adjustment(loss: Floats, tax_rate: Amount, liability: Amount) -> Floats:
     """Article 207, with no credit for future profits: the relief is capped at the tax liability."""
     return 0.0 - np.minimum(tax_rate * loss, liability)
 
@@ -53,7 +68,7 @@ def risk_margin(scr: Floats, discount: Floats, regime: Regime) -> Floats:
 
 
 def basic_scr(charges: Mapping[str, Floats]) -> dict[str, Floats]:
-    """The modules and the BSCR, from the charges named in CHARGES."""
+    """The modules and the BSCR, from the charges named in CHARGES and any `market` one."""
 
     def risks_of(module: str) -> dict[str, Floats]:
         lapse = np.max([charges[f"{module}_{shock}"] for shock in LAPSE_SHOCKS], axis=0)
@@ -63,8 +78,18 @@ def basic_scr(charges: Mapping[str, Floats]) -> dict[str, Floats]:
     life = LIFE.aggregate({**risks_of("life"), "catastrophe": charges["life_catastrophe"]})
     health_slt = HEALTH_SLT.aggregate(risks_of("health"))
     health = HEALTH.aggregate({"slt": health_slt, "catastrophe": charges["health_catastrophe"]})
-    bscr = BSCR.aggregate({"life": life, "health": health, "default": charges["default"]})
+    others: dict[str, Amount] = {
+        "default": charges["default"],
+        "market": charges.get("market", 0.0),
+    }
+    bscr = BSCR.aggregate({"life": life, "health": health, **others})
     return {"life": life, "health_slt": health_slt, "health": health, "bscr": bscr}
+
+
+def transferee_scr(charges: Mapping[str, Floats], volumes: Volumes) -> Floats:
+    """Article 38: the SCR behind the risk margin, with no market risk and no tax relief."""
+    bscr = basic_scr({name: charges[name] for name in CHARGES})["bscr"]
+    return bscr + operational_scr(bscr, volumes)
 
 
 def capital_by_year(
