@@ -1,5 +1,6 @@
 """A private LibreOffice, driven through UNO over a named pipe."""
 
+import builtins
 import os
 import secrets
 import shutil
@@ -16,12 +17,14 @@ DEBIAN_PACKAGES = "/usr/lib/python3/dist-packages"
 
 def import_uno():
     sys.path.append(DEBIAN_PACKAGES)
+    plain_import = builtins.__import__
     try:
         import uno
     except ImportError:
         uno = None
     finally:
         sys.path.remove(DEBIAN_PACKAGES)
+        builtins.__import__ = plain_import  # uno's own hook breaks optional imports.
     if uno is None or not shutil.which("soffice"):
         reason = (
             "needs LibreOffice and its bridge for this Python: apt-get install libreoffice-calc "
