@@ -1,0 +1,1 @@
+"""From data to tables: exposure, crude rates, survival curves, smoothing and credibility."""
