@@ -68,15 +68,16 @@ def risk_margin(scr: Floats, discount: Floats, regime: Regime) -> Floats:
 
 
 def basic_scr(charges: Mapping[str, Floats]) -> dict[str, Floats]:
-    """The modules and the BSCR, from the charges named in CHARGES and any `market` one."""
+    """The modules and the BSCR, from the charges named in CHARGES, `health_revision` and `market`."""
 
     def risks_of(module: str) -> dict[str, Floats]:
         lapse = np.max([charges[f"{module}_{shock}"] for shock in LAPSE_SHOCKS], axis=0)
         others = (risk for risk in RISKS if risk not in LAPSE_SHOCKS)
         return {"lapse": lapse, **{risk: charges[f"{module}_{risk}"] for risk in others}}
 
+    revision = charges.get("health_revision", 0.0)
     life = LIFE.aggregate({**risks_of("life"), "catastrophe": charges["life_catastrophe"]})
-    health_slt = HEALTH_SLT.aggregate(risks_of("health"))
+    health_slt = HEALTH_SLT.aggregate({**risks_of("health"), "revision": revision})
     health = HEALTH.aggregate({"slt": health_slt, "catastrophe": charges["health_catastrophe"]})
     others: dict[str, Amount] = {
         "default": charges["default"],
@@ -88,7 +89,7 @@ def basic_scr(charges: Mapping[str, Floats]) -> dict[str, Floats]:
 
 def transferee_scr(charges: Mapping[str, Floats], volumes: Volumes) -> Floats:
     """Article 38: the SCR behind the risk margin, with no market risk and no tax relief."""
-    bscr = basic_scr({name: charges[name] for name in CHARGES})["bscr"]
+    bscr = basic_scr({name: c for name, c in charges.items() if name != "market"})["bscr"]
     return bscr + operational_scr(bscr, volumes)
 
 

@@ -38,6 +38,7 @@ SHOCKS = {
 }
 MASS_LAPSE = 0.40  # Articles 142(6) and 159(6)
 EXPENSE_FACTOR, EXTRA_INFLATION = 1.10, 0.01  # Articles 140 and 157
+REVISION = 0.04  # Article 158
 
 # Articles 161 and 163, and Annex XVI.
 MASS_ACCIDENT_SHARE_FRANCE = 0.0005
