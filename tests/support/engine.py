@@ -92,7 +92,7 @@ class Collection(Logged):
         return iter(LOG.run(self, "__iter__", (0,), self._items))
 
     def __len__(self):
-        return len(list(self))
+        return sum(1 for _ in self)
 
     def __call__(self, key):
         items = LOG.run(self, "__call__", (1,), self._items)
@@ -203,11 +203,15 @@ class ChartLegend(Logged):
 
 
 class ChartAxis(Logged):
-    plain = ("title",)
+    def set(self, title, **unset):
+        assert title is None or isinstance(title, str)
 
 
 class ChartSeries(Logged):
-    line_color = fill_color = uno_property("Color", colour)
+    def set(self, line_color, fill_color, **unset):
+        for name, value in (("LineColor", line_color), ("FillColor", fill_color)):
+            if isinstance(value, tuple):
+                self._uno.setPropertyValue(name, colour(value))
 
 
 class ChartSeriesCollection(Logged):

@@ -9,7 +9,7 @@ from pyopenvba import ExcelFile
 
 import udfs
 from udfs import ribbon
-from udfs.addin import installing
+from udfs.addin import doctor, installing
 from udfs.addin.building import RIBBON_PART, addin_bytes
 from udfs.addin.buttons import BUTTONS
 from udfs.addin.vba import build_stamp, modules
@@ -138,10 +138,13 @@ def test_install_doctor_and_remove(platform, key, tmp_path, monkeypatch, capsys)
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", platform)
         where = installing.places()
-    monkeypatch.setattr("udfs.addin.installing.places", lambda: where)
-    monkeypatch.setattr("udfs.addin.doctor.places", lambda: where)
+    monkeypatch.setattr(installing, "places", lambda: where)
+    monkeypatch.setattr(doctor, "places", lambda: where)
+    warmed = []
+    monkeypatch.setattr(installing, "warm_kernels", lambda: warmed.append(True))
 
     assert main(["addin", "install"]) == 0
+    assert warmed
     assert where.addin.read_bytes() == addin_bytes()
     assert where.configuration.read_text().splitlines()[:2] == [
         f'"{key}","{sys.executable}"',

@@ -18,6 +18,7 @@ WINDOWS = (
 )
 for name in (*WINDOWS.split(), "xlwings._win32patch", "xlwings.com_server"):
     sys.modules[name] = MagicMock()
+sys.modules["pythoncom"].__file__ = "pythoncom.dll"
 sys.modules["pywintypes"].TimeType = datetime.datetime
 sys.modules["pywintypes"].com_error = OSError
 sys.modules["win32com"].client = sys.modules["win32com.client"]

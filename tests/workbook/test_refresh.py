@@ -1,5 +1,6 @@
 """The ribbon's own Python, through xlwings, on a live LibreOffice document."""
 
+import shutil
 from datetime import date
 
 import openpyxl
@@ -40,6 +41,8 @@ def excel(office, tmp_path):
         if isinstance(source, openpyxl.Workbook):
             source.save(tmp_path / "book.xlsx")
             source = tmp_path / "book.xlsx"
+        else:
+            source = shutil.copy(source, tmp_path)  # LibreOffice leaves a lock beside it.
         if books:
             engine.close_all(books.pop())
         books.append(engine.open_in_excel(office, source))

@@ -92,5 +92,5 @@ def test_api_is_used_in_one_module_only():
         path.name
         for root in roots
         for path in root.rglob("*.py")
-        if ".api" in path.read_text(encoding="utf-8")
+        if re.search(r"(?<!pd)\.api\b", path.read_text(encoding="utf-8"))
     ] == ["native.py"]

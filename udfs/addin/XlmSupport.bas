@@ -31,7 +31,7 @@ End Function
 Public Function XlmPlain(Optional ByVal given As Variant) As Variant
     If IsMissing(given) Then
         XlmPlain = Empty
-    ElseIf IsObject(given) Then
+    ElseIf TypeName(given) = "Range" Then
         XlmPlain = given.Value2
     Else
         XlmPlain = given

@@ -81,8 +81,7 @@ def configuration_bytes(where: Places) -> bytes:
 def warm_kernels() -> None:
     """Compile now, so that the first Refresh does not have to."""
     for model in MODELS.values():
-        inputs = model.example().inputs
-        open_job(inputs | {"sensitivities": None}, settings={"reconcile": True}).run()
+        open_job(model.example().inputs).run()
 
 
 def install() -> Path:

@@ -14,7 +14,7 @@ import pandas as pd
 from xlmodel.tables import text
 from xlmodel.tables.columns import NUMERIC, Column, Kind
 from xlmodel.tables.raw import CellError, is_blank
-from xlmodel.tables.words import fold, say, squeeze
+from xlmodel.tables.words import fold, nearest, say, squeeze
 
 _FLAGS = dict.fromkeys(("true", "vrai", "yes", "oui", "y", "o", "1"), True) | dict.fromkeys(
     ("false", "faux", "no", "non", "n", "0"), False
@@ -135,9 +135,12 @@ def _choice(cell: Any, column: Column) -> Any:
         ):
             return choice
     choices = ", ".join(map(str, column.choices))
-    raise CellFault(
-        say("'{value}' is not allowed. Use one of: {choices}.", value=written, choices=choices)
+    message = say(
+        "'{value}' is not allowed. Use one of: {choices}.", value=written, choices=choices
     )
+    names = (str(name) for choice, others in column.choices.items() for name in (choice, *others))
+    guess = nearest(written, names, 0.4)
+    raise CellFault(f"{message} {say('Is it {guess}?', guess=guess)}" if guess else message)
 
 
 def _check_bounds(value: Any, column: Column) -> None:

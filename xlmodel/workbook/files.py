@@ -45,6 +45,14 @@ def _old_workbook(path: Path) -> tuple[list[str], Callable[[str], Rows]]:
     )
 
 
+def _range_for(wanted: str, book: SavedWorkbook) -> str | None:
+    """The range of that name, or else an output: `scr_loan` reads a results workbook's `out_scr`."""
+    names = [named.name for named in book.ranges if named.area]
+    same = (name for name in names if squeeze(name) == squeeze(wanted))
+    outputs = [n for n in names if n.startswith("out_") and wanted.startswith(f"{n[4:]}_")]
+    return next(same, min(outputs, key=len, default=None))
+
+
 def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
     with path.open("rb") as file:
         start = file.read(4)
@@ -62,13 +70,8 @@ def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
         return official.sheet_table(request, path.name, *_old_workbook(path), None)
     if start == b"PK\x03\x04" or path.suffix.lower() in (".xlsx", ".xlsm"):
         book = SavedWorkbook(path)
-        named = [
-            each
-            for each in book.ranges
-            if squeeze(each.name) == squeeze(request.name) and each.area
-        ]
-        if named and not request.sheet:
-            return book.read(request.name, findings)
+        if not request.sheet and (name := _range_for(request.name, book)):
+            return book.read(name, findings)
         return official.sheet_table(
             request, path.name, book.sheets, book.sheet, book.dates_from_1904
         )

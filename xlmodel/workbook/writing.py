@@ -27,6 +27,7 @@ from xlmodel.workbook.report.pages import (
     Formula,
     Page,
     Style,
+    serial,
 )
 
 _CHART_TYPES = {
@@ -70,7 +71,8 @@ class _Writer:
                 if isinstance(cell, str):
                     sheet.write_string(row, column, cell, shown)
                 elif isinstance(cell, Formula):
-                    sheet.write_formula(row, column, cell.text, shown, cell.value)
+                    value = serial(cell.value) if isinstance(cell.value, date) else cell.value
+                    sheet.write_formula(row, column, cell.text, shown, value)
                 elif isinstance(cell, date) and block.formats[column - block.area.left] == GENERAL:
                     sheet.write_datetime(
                         row, column, cell, self.format(block.style, DATE.number_format)

@@ -66,7 +66,7 @@ def _add_lives(loan: Loan, months: Months, path: Path, lives: Floats) -> None:
 
 
 @kernel
-def _fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats) -> None:
+def fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats) -> None:
     disabled_pay = 0.0 if terms.premium_waiver else 1.0
     for cover in range(2):
         for month in range(loan.months):
@@ -103,7 +103,7 @@ def add_flows(
 ) -> None:
     """Add a loan whose path has been projected. `amounts` is room for its own flows."""
     _add_lives(loan, months, path, out.lives)
-    _fill_amounts(loan, months, path, terms, amounts)
+    fill_amounts(loan, months, path, terms, amounts)
     year = first_year(loan)
     for cover in range(2):
         _add_scaled(out.amounts[year, cover], amounts[cover], loan.count, loan.entry, loan.months)

@@ -9,7 +9,7 @@ from xlwings import Book, Range, Sheet
 from xlmodel.models.model import ChartKind
 from xlmodel.workbook.live import native
 from xlmodel.workbook.live.book import range_at
-from xlmodel.workbook.report.pages import GENERAL, Block, Drawing, Formula, Page, Style
+from xlmodel.workbook.report.pages import GENERAL, Block, Drawing, Formula, Page, Style, serial
 
 POINTS_A_PIXEL = 0.75
 _CHART_TYPES = {
@@ -41,7 +41,7 @@ def _apply_style(cells: Range, style: Style) -> None:
 class Painter:
     def __init__(self, book: Book) -> None:
         self._formats = native.NumberFormats(book)
-        self._day_0 = date(1904, 1, 1) if native.dates_from_1904(book) else date(1899, 12, 30)
+        self._from_1904 = native.dates_from_1904(book)
 
     def _entry(self, cell: Any) -> Any:
         """What to type. An apostrophe keeps Excel from reading text as a number or a formula."""
@@ -50,7 +50,7 @@ class Painter:
         if isinstance(cell, Formula):
             return cell.text
         if isinstance(cell, date):
-            return cell.toordinal() - self._day_0.toordinal()
+            return serial(cell, self._from_1904)
         return "" if cell is None else cell
 
     def _block(self, sheet: Sheet, block: Block) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from xlmodel.models.model import ChartKind
@@ -13,6 +14,11 @@ CHART_PREFIX = "xlm_chart_"
 """Starts the name of each chart of ours, so that Refresh leaves the user's own alone."""
 ALARMS = ("FAIL", "CHANGED", "ÉCHEC", "CHANGÉ")
 """A status that holds one of these words turns red."""
+
+
+def serial(day: date, from_1904: bool = False) -> int:
+    """A date as a workbook counts it."""
+    return day.toordinal() - (date(1904, 1, 1) if from_1904 else date(1899, 12, 30)).toordinal()
 
 
 @dataclass(frozen=True)
