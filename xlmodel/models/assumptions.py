@@ -64,6 +64,15 @@ COMPLETED_YEARS = Column(
 BIRTH_YEAR = Column(
     "birth_year", "Année de naissance", INDEX, low=1800, high=2300, aliases=("génération", "gen")
 )
+CAUSE = Column(
+    "cause",
+    "Cause",
+    TEXT,
+    choices={"accident": (), "sickness": ("illness", "maladie")},
+)
+QUALITY = Column(
+    "flag", "Alerte", TEXT, "Written by the experience model. It changes nothing.", default=None
+)
 
 
 def rate_table(
@@ -111,13 +120,19 @@ def _durations(name: str, help: str, blank_ends_row: bool = False) -> InputTable
     return InputTable(name, help, Shape.DURATIONS, (), numbered=numbered)
 
 
+def _flagged(table: InputTable) -> InputTable:
+    return replace(table, columns=(*table.columns, QUALITY))
+
+
 def reserving(table: InputTable) -> InputTable:
     help = f"As {table.name}, for statutory reserves. Left out, {table.name} serves."
     return replace(table, name=f"reserving_{table.name}", help=help, required=False)
 
 
 MORTALITY = _mortality()
-INCIDENCE = rate_table("incidence", "The annual probability of becoming disabled.", PROBABILITY)
+INCIDENCE = _flagged(
+    rate_table("incidence", "The annual probability of becoming disabled.", PROBABILITY)
+)
 LAPSE = rate_table(
     "lapse",
     "The annual probability that an active life leaves.",
@@ -126,9 +141,12 @@ LAPSE = rate_table(
     "taux_rachat",
     required=True,
 )
-CONTINUANCE = _durations(
-    "continuance",
-    "The number still disabled: `age` at onset, then a column for each month of duration, from 0.",
+CONTINUANCE = _flagged(
+    _durations(
+        "continuance",
+        "The number still disabled: `age` at onset, then a column for each month of duration, from "
+        "0.",
+    )
 )
 BCAC = (
     _durations(

@@ -20,6 +20,7 @@ class ChartKind(Enum):
     STACKED = auto()
     BARS = auto()  # sorted
     WATERFALL = auto()  # signed steps, then their total
+    SCATTER = auto()  # points, without lines
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Chart:
     title: str
     table: str
     series: tuple[str, ...]
+    against: str | None = None  # in place of the first column
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class OutputTable:
     charts: tuple[Chart, ...] = ()
     statement: str | None = None  # the sheet of a view with years across
     subtotals: tuple[str, ...] = ()  # the lines that stand out in that view
+    heat_scale: float | None = None  # For a heat map: the distance from 0 that is shaded darkest.
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,8 @@ def scale_table(table: Table, factor: float, shift: float, inputs: Inputs) -> Ta
         table = plain_table(table, Findings()) or table
     frame = table.frame.copy()
     for column in table.declared.columns:
-        if column.key in frame and column.key != table.declared.unique:
+        is_value = column.unit.kind in NUMERIC and column.key != table.declared.unique
+        if is_value and column.key in frame:
             values = frame[column.key] * factor + shift
             frame[column.key] = _checked(
                 values.clip(upper=1 if column.high == 1 else None), column, inputs

@@ -36,6 +36,7 @@ _CHART_TYPES = {
     ChartKind.STACKED: {"type": "column", "subtype": "stacked"},
     ChartKind.WATERFALL: {"type": "column", "subtype": "stacked"},
     ChartKind.BARS: {"type": "bar"},
+    ChartKind.SCATTER: {"type": "scatter"},
 }
 
 
@@ -96,6 +97,9 @@ class _Writer:
             }
             if drawing.kind is ChartKind.LINES:
                 look = {"line": {"color": colour, "width": 2.25}}
+            elif drawing.kind is ChartKind.SCATTER:
+                dot = {"fill": {"color": colour}, "border": {"none": True}}
+                look = {"marker": {"type": "circle", "size": 6, **dot}}
             cells = {
                 "name": data.cell(0, position),
                 "categories": data.column(0),

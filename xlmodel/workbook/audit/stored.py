@@ -32,7 +32,8 @@ def _frame(declared: OutputTable, rows: Sequence[Sequence[Any]]) -> pd.DataFrame
     known, columns = by_name(declared.columns), {}
     for header, *cells in zip(*rows, strict=True):
         column = known.get(squeeze(header))
-        values = cells if column and column.unit is TEXT else list(map(_value, cells))
+        is_text = column and column.unit is TEXT
+        values = [("" if cell is None else cell) if is_text else _value(cell) for cell in cells]
         columns[column.key if column else str(header)] = pd.Series(values)
     return pd.DataFrame(columns)
 
@@ -56,6 +57,10 @@ def without_language(
         declared = model.output(name)
         labels = [column.key for column in declared.columns[declared.keys :] if column.unit is TEXT]
         plain[name] = frame.drop(columns=labels, errors="ignore")
+        mixed = [
+            key for key in plain[name].columns[declared.keys :] if frame[key].dtype.kind == "O"
+        ]
+        plain[name] = plain[name].replace(dict.fromkeys(mixed, english)) if english else plain[name]
         if declared.translated_keys and len(frame.columns):
             plain[name] = plain[name].replace({frame.columns[0]: english})
     return plain

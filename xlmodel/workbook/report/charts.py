@@ -29,6 +29,14 @@ COLOURS = {
     **dict.fromkeys(("commissions", "statutory_reserves"), GREY),
     "expenses": GOLD,
     "risk_margin": PURPLE,
+    **dict.fromkeys(("next_paid", "csm", "service_result", "revenue"), BLUE),
+    **dict.fromkeys(("proportional", "loss_component"), ORANGE),
+    **dict.fromkeys(("bel", "profit"), GREEN),
+    "ra": PURPLE,
+    "service_expense": GOLD,
+    **dict.fromkeys(("male", "smoothed", "benefits_low"), BLUE),
+    **dict.fromkeys(("female", "reference", "benefits_high"), ORANGE),
+    **dict.fromkeys(("raw", "claims_reserve"), GREY),
 }
 """A quantity keeps its colour on every chart. The rest are dark blue."""
 MOST_BARS = 30
@@ -95,12 +103,13 @@ class ChartData:
             values = table.frame[chart.series[0]].to_numpy()
             largest = sorted(order, key=lambda row: -abs(values[row]))[:MOST_BARS]
             order = sorted(largest, key=lambda row: values[row])
-        names = [columns[key].label for key in chart.series]
-        series = [[table.link(row, key) for key in chart.series] for row in order]
-        colours: Sequence[str | None] = [COLOURS.get(key, DARK) for key in chart.series]
+        keys = [key for key in chart.series if key in table.frame]
+        names = [columns[key].label for key in keys]
+        series = [[table.link(row, key) for key in keys] for row in order]
+        colours: Sequence[str | None] = [COLOURS.get(key, DARK) for key in keys]
         if chart.kind is ChartKind.WATERFALL:
             names, series, colours = _waterfall(table, chart.series[0])
-        category = table.frame.columns[0]
+        category = chart.against or table.frame.columns[0]
         labels = [*(table.link(row, category) for row in order), say("Total")]
         rows = [[label, *cells] for label, cells in zip(labels, series, strict=False)]
         formats = [number_format(columns[category])] + [
@@ -125,8 +134,8 @@ class ChartData:
             self._laid[chart] = self._lay(chart, table)
         data, colours = self._laid[chart]
         columns = {column.key: column for column in table.declared.columns}
-        category = columns[table.frame.columns[0]]
-        along = category.label if table.frame.dtypes.iloc[0].kind in "if" else ""
+        category = columns[chart.against or table.frame.columns[0]]
+        along = category.label if table.frame[category.key].dtype.kind in "if" else ""
         height = max(320, 100 + 22 * data.rows) if chart.kind is ChartKind.BARS else 320
         unit = columns[chart.series[0]].unit
         labels = along, unit.label, unit.number_format.partition(";")[0]

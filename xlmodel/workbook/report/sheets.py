@@ -1,7 +1,9 @@
 """The sheet of one output table, and its view as a statement with years across."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from xlmodel.models.model import OutputTable
@@ -32,6 +34,8 @@ from xlmodel.workbook.report.tables import (
 
 STATUS_ROW, HEADER_ROW = 3, 5
 LONG_TABLE_ROWS, WIDE_TABLE_COLUMNS = 60, 8
+HEAT = ("#6FA8DC", "#A9CCEA", "#DDEBF7", None, "#FDEBD9", "#F9CB9C", "#F4A460")
+"""From far below 0 to far above."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,26 @@ def _put_totals(page: Page, table: Placed, columns: list[Column]) -> None:
             page.widen(position, shown_width(total, formats[position]) + 3)
 
 
+def _shade(page: Page, table: Placed, columns: list[Column], scale: float) -> None:
+    """Write the cells that are far enough from 0 again, on a fill."""
+    first, middle = (
+        sum(column.key in table.frame for column in table.declared.columns[: table.declared.keys]),
+        len(HEAT) // 2,
+    )
+    values = table.frame.iloc[:, first:]
+    shades = (np.nan_to_num(values.to_numpy(float)) / scale * middle).clip(-middle, middle)
+    for row, cells in enumerate(result_rows(values)):
+        left = 0
+        for shade, run in groupby(shades[row].astype(int)):
+            right = left + len(list(run))
+            if fill := HEAT[middle + shade]:
+                corner, style = table.area.cell(1 + row, first + left), replace(FIGURES, fill=fill)
+                page.put(
+                    corner.top, corner.left, [cells[left:right]], style, number_format(columns[-1])
+                )
+            left = right
+
+
 def put_output(
     page: Page, declared: OutputTable, frame: pd.DataFrame, masthead: Masthead
 ) -> Placed:
@@ -85,6 +109,8 @@ def put_output(
         page.filtered = area
     table = Placed(declared, frame, area)
     _put_totals(page, table, columns)
+    if declared.heat_scale:
+        _shade(page, table, columns, declared.heat_scale)
     return table
 
 

@@ -1,0 +1,186 @@
+"""The reference tables at the ages of the study, the factors that fit them, and credibility."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlmodel.basis.arrays import Flags, Floats, Ints
+from xlmodel.basis.lookup import NOT_COVERED
+from xlmodel.experience import credibility, scaling
+from xlmodel.experience.continuance import ROUNDING, month_ends
+from xlmodel.experience.crude_rates import crude_rate
+from xlmodel.experience.reserve_factors import implied_stay
+from xlmodel.models.bases import read_continuance
+from xlmodel.models.experience.flags import OK
+from xlmodel.models.experience.study import ALL, Segment, Study
+from xlmodel.models.lookups import lookup_of
+from xlmodel.models.rate_forms import plain_table
+from xlmodel.tables.cells import as_category
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say
+
+_ROUNDED_FACTORS = 0.02
+"""Printed factors are rounded, so the probabilities that they imply can pass 1 by this much."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    """By age: annual incidence, or the chance of staying disabled in each month."""
+
+    values: Floats
+    extrapolated: Flags  # The table's first age stands for younger ones.
+
+    @property
+    def flags(self) -> np.ndarray:
+        return np.where(self.extrapolated, "extrapolated", OK)
+
+
+def _at_ages(
+    table: Table, values: Floats, sexes: list[str], ages: range, findings: Findings
+) -> dict[str, Reference]:
+    keys = table.frame[table.undeclared]
+    allowed = ["age"] if sexes == [ALL] else ["age", "sex"]
+    if others := [key for key in keys if key not in allowed]:
+        message = say(
+            "Here a reference table is keyed by {keys} alone. Remove this column.",
+            keys=", ".join(allowed),
+        )
+        findings.refuse(table.header_place(others[0]), message)
+        return {}
+    youngest, found = keys["age"].min() if "age" in keys else 0, {}
+    for sex in sexes:
+        points = {
+            "age": np.maximum(ages, youngest),
+            "sex": np.full(len(ages), as_category(sex), object),
+        }
+        rows: Ints = lookup_of(keys).rows(points, len(ages))
+        if (rows == NOT_COVERED).any():
+            message = say(
+                "{table} has no row for sex {sex} at age {age}. Add it.",
+                table=table.name,
+                sex=sex,
+                age=ages[rows.argmin()],
+            )
+            findings.refuse(table.header_place(), message)
+        found[sex] = Reference(values[rows], np.array(ages) < youngest)
+    return found
+
+
+def reference_incidence(
+    given: Table | None, sexes: list[str], ages: range, findings: Findings
+) -> dict[str, Reference]:
+    table = plain_table(given, findings) if given else None
+    if table and "rate" not in table:
+        message = say(
+            "{table} has no column {name}. Add it, or map your header to it in a columns table.",
+            table=table.name,
+            name="rate",
+        )
+        findings.refuse(table.header_place(), message)
+    elif table:
+        return _at_ages(table, table.numbers("rate"), sexes, ages, findings)
+    return {}
+
+
+def _from_factors(table: Table, interest: float, findings: Findings) -> Floats:
+    months = sorted(table.numbered)
+    if not months or months != list(range(len(months))):
+        message = say("Reserve factors need a column for each month from 0. Mend the header.")
+        findings.refuse(table.header_place(), message)
+        return np.zeros((len(table), 1))
+    factors = table.frame[months].to_numpy(float)
+    stay = np.where(factors > 0, implied_stay(factors, interest), 0.0)
+    for month, wrong in enumerate(((stay < -ROUNDING) | (stay > 1 + _ROUNDED_FACTORS)).T):
+        message = say(
+            "With the next factor, this implies a probability outside 0 to 1. Mend them, or "
+            "technical_rate."
+        )
+        table.refuse_rows(findings, wrong, month, message)
+    return stay.clip(0, 1)
+
+
+def reference_continuance(
+    tables: Mapping[str, Table], study: Study, findings: Findings
+) -> dict[str, Reference]:
+    """By sex, or for ALL."""
+    table, factors = tables.get("reference_continuance"), tables.get("reference_factors")
+    if table and factors:
+        message = say("Give reference_continuance or reference_factors, not both.")
+        findings.refuse(factors.header_place(), message)
+    if factors:
+        table, stay = factors, _from_factors(factors, study.settings["technical_rate"], findings)
+    elif found := read_continuance(tables, "reference_", findings):
+        table, stay = found[0], found[1].stay
+    else:
+        return {}
+    months = int(study.settings["max_claim_months"])
+    sexes = list(dict.fromkeys(segment.sex for segment in study.segments))
+    stay = np.pad(stay, ((0, 0), (0, months)))[:, :months]
+    return _at_ages(table, stay, sexes, study.scope.ages, findings)
+
+
+def scaling_rows(
+    reference: Floats, exposure: Floats, events: Floats, claims: float, confidence: float
+) -> Iterator[dict[str, Any]]:
+    """`claims` is the number of observations behind the events, which may be weighted.
+
+    A cell in which the reference makes the event certain tells nothing of the factor.
+    """
+    cells = reference < 1
+    actual = events[cells].sum()
+    count = claims * actual / events.sum() if actual else 0.0
+    for method in scaling.METHODS:
+        expected = scaling.expected_events(
+            reference[cells].clip(0), exposure[cells], events[cells], method
+        )
+        limits = crude_rate(count, expected * (count / actual if actual else 1), confidence)
+        columns = dict(zip(("factor", "low", "high"), map(float, limits), strict=True))
+        yield {"method": method, "actual": actual, "expected": expected, **columns}
+
+
+def uncensored_rows(study: Study, segment: Segment, stay: Floats) -> Iterator[dict[str, Any]]:
+    """The estimator for claims that are all seen from their first day to their last."""
+    kept, claims = study.timed & study.members(segment), study.claims
+    ends = month_ends(stay.shape[1], study.settings["month_days"])
+    if (claims.ended & (claims.entry_day == 0) & (claims.last_day < ends[-1]))[kept].all():
+        months = np.interp(claims.last_day[kept] - 0.5, ends, np.arange(len(ends)))
+        cells = study.rows[kept], months.astype(np.int64)
+        hazards = -np.log(stay.clip(ROUNDING, 1 - ROUNDING))
+        reached = np.cumsum(hazards, axis=1)[cells] - (1 - months % 1) * hazards[cells]
+        factor = scaling.uncensored_hazard_factor(reached)
+        yield {"method": "uncensored_hazard", "actual": float(kept.sum()), "factor": factor}
+
+
+def credibility_columns(table: Table, method: str, findings: Findings) -> dict[str, Any]:
+    frame = table.frame
+    repeated = frame.duplicated(["entity", "year"])
+    table.refuse_rows(
+        findings, repeated, "year", say("This entity already has this year. Keep one row.")
+    )
+    wide = frame[~repeated].pivot(index="entity", columns="year").fillna(0)
+    actual, expected = wide["actual"].to_numpy(), wide["expected"].to_numpy()
+    if not credibility.can_be_weighed(expected):
+        message = say("Credibility needs two entities, and two years for one of them. Add rows.")
+        findings.refuse(table.header_place(), message)
+        return {}
+    totals = {"actual": actual.sum(axis=1), "expected": expected.sum(axis=1)}
+    return {
+        "entity": wide.index,
+        **totals,
+        **vars(credibility.credibility(actual, expected, method)),
+    }
+
+
+def credible_incidence(weighed: Mapping[str, Any], columns: Mapping[str, Any]) -> pd.DataFrame:
+    """`columns` is the reference table, as it would be shown."""
+    table = pd.DataFrame(columns)
+    rates = table.columns.difference(["age", "flag"])
+    parts = (
+        table.assign(entity=entity, **(table[rates] * factor).clip(upper=1))
+        for entity, factor in zip(weighed["entity"], weighed["credible_ratio"], strict=True)
+    )
+    return pd.concat(parts, ignore_index=True)
