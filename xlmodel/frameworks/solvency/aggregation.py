@@ -33,8 +33,14 @@ class Module:
         """√(Σ Corr_ij · SCR_i · SCR_j), element by element. A risk left out is nil."""
         if unknown := charges.keys() - set(self.risks):
             raise KeyError(f"not risks of this module: {sorted(unknown)}")
-        stacked = np.array(np.broadcast_arrays(*(charges.get(risk, 0.0) for risk in self.risks)))
-        return np.sqrt(np.einsum("i...,ij,j...->...", stacked, self.correlations, stacked))
+        shape = np.broadcast_shapes(*map(np.shape, charges.values()))
+        live = [risk for risk in self.risks if np.any(charges.get(risk, 0.0))]
+        square = np.zeros(shape)
+        for row, risk in enumerate(live):
+            correlations = dict(zip(self.risks, self.lower_triangle[risk], strict=False))
+            earlier = sum(2 * correlations[other] * charges[other] for other in live[:row])
+            square += charges[risk] * (charges[risk] + earlier)
+        return np.sqrt(square)
 
 
 HEALTH_SLT = Module(  # Article 151
@@ -51,6 +57,13 @@ LIFE = Module(  # Article 136
     {**HEALTH_SLT.lower_triangle, "catastrophe": (0.25, 0, 0.25, 0.25, 0, 0.25)}
 )
 HEALTH = Module({"slt": (), "nslt": (0.5,), "catastrophe": (0.25, 0.25)})  # Article 144
+HEALTH_NSLT = Module({"premium_reserve": (), "lapse": (0,)})  # Article 145
+HEALTH_CATASTROPHE = Module(  # Article 160
+    {"mass_accident": (), "concentration": (0,), "pandemic": (0, 0)}
+)
+NONLIFE = Module({"premium_reserve": (), "lapse": (0,), "catastrophe": (0.25, 0)})  # Article 114
+DEFAULT = Module({"type_1": (), "type_2": (0.75,)})  # Article 189
+EQUITY = Module({"type_1": (), "type_2": (0.75,)})  # Article 168
 BSCR = Module(  # Directive 2009/138/EC, Annex IV
     {
         "market": (),

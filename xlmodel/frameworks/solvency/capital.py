@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, ratio
-from xlmodel.frameworks.solvency.aggregation import BSCR, HEALTH, HEALTH_SLT, LIFE, Amount
+from xlmodel.frameworks.solvency.aggregation import Amount
 from xlmodel.frameworks.solvency.rules import Regime
+from xlmodel.frameworks.solvency.tree import Charges, aggregate
 
 LAPSE_SHOCKS = ("lapse_up", "lapse_down", "lapse_mass")
 RISKS = ("mortality", "longevity", "disability", "expense", *LAPSE_SHOCKS)
@@ -68,23 +69,10 @@ def risk_margin(scr: Floats, discount: Floats, regime: Regime) -> Floats:
 
 
 def basic_scr(charges: Mapping[str, Floats]) -> dict[str, Floats]:
-    """The modules and the BSCR, from the charges named in CHARGES, `health_revision` and `market`."""
-
-    def risks_of(module: str) -> dict[str, Floats]:
-        lapse = np.max([charges[f"{module}_{shock}"] for shock in LAPSE_SHOCKS], axis=0)
-        others = (risk for risk in RISKS if risk not in LAPSE_SHOCKS)
-        return {"lapse": lapse, **{risk: charges[f"{module}_{risk}"] for risk in others}}
-
-    revision = charges.get("health_revision", 0.0)
-    life = LIFE.aggregate({**risks_of("life"), "catastrophe": charges["life_catastrophe"]})
-    health_slt = HEALTH_SLT.aggregate({**risks_of("health"), "revision": revision})
-    health = HEALTH.aggregate({"slt": health_slt, "catastrophe": charges["health_catastrophe"]})
-    others: dict[str, Amount] = {
-        "default": charges["default"],
-        "market": charges.get("market", 0.0),
-    }
-    bscr = BSCR.aggregate({"life": life, "health": health, **others})
-    return {"life": life, "health_slt": health_slt, "health": health, "bscr": bscr}
+    """The modules and the BSCR, from the CHARGES and any `health_revision` or `market`."""
+    names = (*CHARGES, "health_revision", "market")
+    whole = aggregate(Charges({name: charges[name] for name in names if name in charges})).gross
+    return {name: np.asarray(whole[name]) for name in ("life", "health_slt", "health", "bscr")}
 
 
 def transferee_scr(charges: Mapping[str, Floats], volumes: Volumes) -> Floats:

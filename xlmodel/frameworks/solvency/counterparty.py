@@ -1,12 +1,20 @@
-"""Counterparty default risk on reinsurers (type 1 exposures)."""
+"""Counterparty default risk, Articles 189 to 202."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
+from xlmodel.frameworks.solvency.aggregation import Amount
+from xlmodel.frameworks.solvency.rules import Regime
 
 # Article 199, by credit quality step, then for a counterparty with no rating.
 DEFAULT_PROBABILITIES = (0.00002, 0.0001, 0.0005, 0.0024, 0.012, 0.042, 0.042)
-UNRATED_PROBABILITY = 0.042
+UNRATED_PROBABILITY, UNRATED_BANK_PROBABILITY = 0.042, 0.005
+LOSS_SHARE, HEAVY_LOSS_SHARE = 0.5, 0.9  # Article 192
+RECEIVABLE_FACTOR, OVERDUE_FACTOR = 0.15, 0.90  # Article 202
+TYPE_1 = ("reinsurer", "derivative", "bank")
 
 
 def default_probability(credit_quality: float | None) -> float:
@@ -19,7 +27,7 @@ def default_probability(credit_quality: float | None) -> float:
 
 def reinsurance_loss(*, recoverables: Floats, mitigation: Floats) -> Floats:
     """Article 192(2): the loss given default, without collateral."""
-    return np.maximum(0.5 * (recoverables + 0.5 * mitigation), 0)
+    return np.maximum(LOSS_SHARE * (recoverables + 0.5 * mitigation), 0)
 
 
 def type_1_charge(probabilities: Floats, losses: Floats) -> Floats:
@@ -34,3 +42,57 @@ def type_1_charge(probabilities: Floats, losses: Floats) -> Floats:
         [3 * deviation, 5 * deviation],
         total,
     )
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What one counterparty owes. Type 1 exposures with one name default together."""
+
+    name: str
+    kind: str  # one of TYPE_1, or receivable, overdue_receivable or defaulted_loan
+    amount: Amount
+    credit_quality: int | None = None
+    mitigation: Amount = 0.0  # the capital that it saves
+    collateral: Amount = 0.0  # after allowing for its effectiveness
+    pledged: bool = False  # A reinsurer has pledged 60% or more of its assets.
+
+    @property
+    def probability(self) -> float:
+        if self.kind == "bank" and self.credit_quality is None:
+            return UNRATED_BANK_PROBABILITY
+        return default_probability(self.credit_quality)
+
+    @property
+    def loss(self) -> Floats:
+        """Article 192: the loss given default."""
+        exposed = self.amount
+        if self.kind == "reinsurer":
+            share = HEAVY_LOSS_SHARE if self.pledged else LOSS_SHARE
+            exposed = share * (self.amount + 0.5 * self.mitigation)
+        elif self.kind == "derivative":
+            exposed = HEAVY_LOSS_SHARE * (self.amount + self.mitigation)
+        return np.maximum(exposed - self.collateral, 0)
+
+    def type_2_factor(self, regime: Regime) -> float:
+        return {
+            "receivable": RECEIVABLE_FACTOR,
+            "overdue_receivable": OVERDUE_FACTOR,
+            "defaulted_loan": regime.defaulted_loan_factor,
+        }.get(self.kind, 0.0)
+
+
+def default_charges(exposures: Sequence[Exposure], regime: Regime) -> dict[str, Amount]:
+    """Both types. The exposures of type 1 that share a name have one probability."""
+    charges: dict[str, Amount] = {
+        "default_type_2": sum(each.type_2_factor(regime) * each.loss for each in exposures)
+    }
+    losses: dict[tuple[str, float], Amount] = {}
+    for each in exposures:
+        if each.kind in TYPE_1:
+            key = each.name, each.probability
+            losses[key] = losses.get(key, 0.0) + each.loss
+    if losses:
+        probabilities = np.array([probability for _, probability in losses])
+        by_name = np.array(np.broadcast_arrays(*losses.values()))
+        charges["default_type_1"] = type_1_charge(probabilities, by_name)
+    return charges

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats, Ints
-from xlmodel.frameworks.solvency.aggregation import Amount, market_module
+from xlmodel.frameworks.solvency.aggregation import EQUITY, Amount, market_module
 from xlmodel.frameworks.solvency.rules import Regime
 
 PROPERTY_SHOCK = 0.25  # Article 174
@@ -20,7 +20,6 @@ EQUITY_SHOCKS = {
     "infrastructure": (0.30, 0.77),
     "infrastructure_corporate": (0.36, 0.92),
 }
-EQUITY_CORRELATION = 0.75  # Article 168
 
 UNRATED = 7
 """Follows the credit quality steps 0 to 6."""
@@ -78,7 +77,7 @@ def equity_charge(losses: Mapping[str, Amount]) -> Floats:
         np.maximum(sum(v for kind, v in losses.items() if kind.endswith("type_1") == listed), 0.0)
         for listed in (True, False)
     )
-    return np.sqrt(first**2 + 2 * EQUITY_CORRELATION * first * others + others**2)
+    return EQUITY.aggregate({"type_1": first, "type_2": others})
 
 
 def spread_shock(steps: Ints, durations_years: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """The life and health underwriting shocks, which are the same under both regimes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from xlmodel.basis.arrays import Floats
+from xlmodel.basis.arrays import Floats, ratio
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,14 @@ REVISION = 0.04  # Article 158
 # Articles 161 and 163, and Annex XVI.
 MASS_ACCIDENT_SHARE_FRANCE = 0.0005
 PERMANENT_DISABILITY_WEIGHT, TWELVE_MONTH_DISABILITY_WEIGHT = 0.035, 0.165
-PANDEMIC_INCOME_FACTOR = 0.000075
+PANDEMIC_INCOME_FACTOR, PANDEMIC_MEDICAL_FACTOR = 0.000075, 0.4
+ACCIDENT_WEIGHTS = {
+    "death": 0.10,
+    "permanent_disability": PERMANENT_DISABILITY_WEIGHT,
+    "twelve_month_disability": TWELVE_MONTH_DISABILITY_WEIGHT,
+    "medical_treatment": 0.30,
+}
+PANDEMIC_CARE_WEIGHTS = {"hospital_cost": 0.01, "consultation_cost": 0.20, "no_care_cost": 0.79}
 
 
 def slower_recovery(stay: Floats) -> Floats:
@@ -69,3 +77,17 @@ def health_catastrophe(*, permanent_benefits: Floats, twelve_month_benefits: Flo
         + TWELVE_MONTH_DISABILITY_WEIGHT * twelve_month_benefits
     )
     return np.hypot(mass_accident, PANDEMIC_INCOME_FACTOR * permanent_benefits)
+
+
+def health_catastrophes(by_country: Mapping[str, Floats]) -> dict[str, float]:
+    """Articles 161 to 163 in full, from the benefits insured for each event in each country."""
+    benefits = sum(weight * by_country[event] for event, weight in ACCIDENT_WEIGHTS.items())
+    in_one_building = np.nan_to_num(ratio(by_country["largest_group"], by_country["insured"]))
+    care = sum(weight * by_country[cost] for cost, weight in PANDEMIC_CARE_WEIGHTS.items())
+    pandemic = PANDEMIC_INCOME_FACTOR * by_country["income_benefits"]
+    pandemic += PANDEMIC_MEDICAL_FACTOR * by_country["medical_insured"] * care
+    return {
+        "health_mass_accident": float(np.linalg.norm(by_country["accident_share"] * benefits)),
+        "health_concentration": float(np.linalg.norm(in_one_building * benefits)),
+        "health_pandemic": float(pandemic.sum()),
+    }

@@ -1,0 +1,74 @@
+"""What a company is measured against: the rules, the curve and the equity market."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats
+from xlmodel.basis.curves import Curve
+from xlmodel.basis.extrapolation import SmithWilson, Smoothing, spot_rates
+from xlmodel.frameworks.solvency.interest import DIRECTIONS, LONGEST_MATURITY_YEARS, shocked_curve
+from xlmodel.frameworks.solvency.rules import Regime
+
+
+@dataclass(frozen=True)
+class Rates:
+    """A curve as it was given, and how its long end is built under each method."""
+
+    given: Curve
+    smoothed: bool  # The rules in force for the given curve use the first smoothing point.
+    smoothing: Smoothing = field(default_factory=Smoothing)
+    alpha: float | None = None  # Smith-Wilson's
+    extrapolate: bool = False  # The given rates are the market's, with no long end yet.
+
+    @cached_property
+    def years(self) -> Floats:
+        return np.union1d(self.given.maturities_years, np.arange(1.0, LONGEST_MATURITY_YEARS + 1))
+
+    @cached_property
+    def smith_wilson(self) -> SmithWilson:
+        given, point = self.given.maturities_years, self.smoothing.first_point_years
+        liquid = np.union1d(given[given < point], [min(point, given[-1])])
+        curve = Curve(liquid, spot_rates(self.given, liquid))
+        return SmithWilson.through(curve, self.smoothing.ufr, self.alpha)
+
+    def _extrapolated(self, smoothed: bool) -> Floats:
+        if smoothed:
+            return self.smoothing.spot_rates(self.given, self.years)
+        return self.smith_wilson.spot_rates(self.years)
+
+    def curve(self, smoothed: bool) -> Curve:
+        """A curve that came whole is kept, and moved by the gap between the two methods."""
+        if self.extrapolate:
+            return Curve(self.years, self._extrapolated(smoothed))
+        if smoothed == self.smoothed:
+            return self.given
+        gap = self._extrapolated(smoothed) - self._extrapolated(self.smoothed)
+        gap *= self.years > self.smoothing.first_point_years
+        return Curve(self.years, spot_rates(self.given, self.years) + gap)
+
+
+@dataclass(frozen=True)
+class Environment:
+    regime: Regime
+    rates: Rates | None = None
+    symmetric_adjustment: float = 0.0  # before the corridor
+
+    def under(self, regime: Regime) -> "Environment":
+        return replace(self, regime=regime)
+
+    @cached_property
+    def curve(self) -> Curve | None:
+        return self.rates.curve(self.regime.smooths_curve) if self.rates else None
+
+    @cached_property
+    def shocked_curves(self) -> dict[str, Curve]:
+        if not (self.rates and self.curve):
+            return {}
+        return {
+            side: shocked_curve(
+                self.curve, self.regime, side, self.rates.smoothing, self.rates.given
+            )
+            for side in DIRECTIONS
+        }
