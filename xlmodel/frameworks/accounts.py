@@ -20,8 +20,25 @@ class Ledger:
 
 def technical_account(ledger: Ledger, net_yield: Floats, reinsurance: Floats) -> dict[str, Floats]:
     """Each line down to the technical result, as [cover, year]."""
+    on_mean_reserves = (ledger.reserves[..., :-1] + ledger.reserves[..., 1:]) / 2 * net_yield
+    return account_lines(ledger, on_mean_reserves, reinsurance)
+
+
+def interest_earned(
+    reserves: Floats, flows: Floats, discounted: Floats, discount: Floats
+) -> Floats:
+    """By year, on the opening reserve and on the year's net flows until its end.
+
+    `discounted` is those flows at time 0, and `discount` is by year end, at the rates earned.
+    """
+    on_reserves = reserves[..., :-1] * (discount[:-1] / discount[1:] - 1)
+    return on_reserves + discounted / discount[1:] - flows
+
+
+def account_lines(
+    ledger: Ledger, investment_income: Floats, reinsurance: Floats
+) -> dict[str, Floats]:
     reserve_change = np.diff(ledger.reserves)
-    investment_income = (ledger.reserves[..., :-1] + ledger.reserves[..., 1:]) / 2 * net_yield
     outgo = ledger.commissions + ledger.claims + ledger.expenses + reserve_change
     return {
         "premiums": ledger.premiums,
@@ -36,9 +53,9 @@ def technical_account(ledger: Ledger, net_yield: Floats, reinsurance: Floats) ->
 
 
 def tax(results: Floats, rates: Floats, *, carry_losses_forward: bool) -> Floats:
-    """Each year's tax. A loss carried forward has no time limit and no cap."""
-    taxable, carried = np.zeros(len(results)), 0.0
-    for year, result in enumerate(results):
-        taxable[year] = max(result - carried, 0.0)
-        carried = max(carried - result, 0.0) if carry_losses_forward else 0.0
+    """Each year's tax, on the last axis. A loss carried forward has no time limit and no cap."""
+    taxable, carried = np.zeros(results.shape), np.zeros(results.shape[:-1])
+    for year in range(results.shape[-1]):
+        taxable[..., year] = np.maximum(results[..., year] - carried, 0)
+        carried = np.maximum(carried - results[..., year], 0) * carry_losses_forward
     return rates * taxable

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from xlmodel.basis.arrays import Floats
 from xlmodel.models.model import Chart, ChartKind, OutputTable
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
@@ -58,6 +59,20 @@ def stacked(key: str, parts: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     """Tables one below the other, told apart by `key`."""
     frames = (pd.DataFrame({key: name, **columns}) for name, columns in parts.items())
     return pd.concat(frames, ignore_index=True)
+
+
+def deviation(draws: Floats) -> Floats:
+    """Across simulations, on the first axis. With a single one there is none."""
+    return draws.std(axis=0, ddof=1) if len(draws) > 1 else np.full(draws.shape[1:], np.nan)
+
+
+def simulation_columns(expected: Floats, draws: Floats) -> dict[str, Any]:
+    """Those of `out_simulation`, from claims by simulation and year."""
+    quantiles = np.quantile(draws, list(QUANTILES.values()), axis=0)
+    columns = {"claims_expected": expected, "claims_mean": draws.mean(axis=0)}
+    columns["claims_standard_deviation"] = deviation(draws)
+    columns["claims_standard_error"] = deviation(draws) / np.sqrt(len(draws))
+    return by_year(columns | dict(zip(QUANTILES, quantiles, strict=True)), 1)
 
 
 def summary_rows(declared: Sequence[Column], figures: Mapping[str, float]) -> list[dict[str, Any]]:

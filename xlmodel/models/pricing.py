@@ -11,6 +11,7 @@ from xlmodel.basis.curves import Curve
 from xlmodel.basis.limits import MAX_SIMULATIONS
 from xlmodel.frameworks.profitability import Economy
 from xlmodel.frameworks.reinsurance import Treaty
+from xlmodel.frameworks.solvency.capital import Volumes
 from xlmodel.frameworks.solvency.rules import REGIMES, Regime, regime_at
 from xlmodel.tables.columns import ANNUAL_RATE, COUNT, EUR, FLAG, INDEX, NUMBER, SHARE, TEXT, Column
 from xlmodel.tables.settings import Settings
@@ -172,6 +173,13 @@ class Company:
         forward = discount[:-1] / discount[1:] - 1
         tax_rates = self.tax_rates[np.minimum(np.arange(years + 1), len(self.tax_rates) - 1)]
         return Economy(discount[:-1], forward, tax_rates, self.settings["required_return"])
+
+    def volumes(self, premiums: Floats, best_estimate: Floats) -> Volumes:
+        """From the premiums by year from 1, and the best estimate by year end."""
+        last, earlier = self.settings["last_year_premiums"], self.settings["earlier_year_premiums"]
+        last = premiums[0] if last is None else last
+        earned = np.concatenate([[last if earlier is None else earlier, last], premiums])
+        return Volumes(earned[1:], earned[:-1], best_estimate)
 
     def net_yield(self, economy: Economy) -> Floats:
         """By year from 1."""

@@ -52,11 +52,11 @@ def _same(was: Any, now: Any, book: RangeSource) -> bool:
     return was == now
 
 
-def _edited_cells(book: RangeSource, name: str) -> Iterator[Problem]:
+def _edited_cells(book: RangeSource, name: str, copy: list[list[Any]]) -> Iterator[Problem]:
     if name not in {each.lower() for each in book.names()} or book.find(name).area is None:
         yield Problem(Place(book.label), say("The range {name} has been removed.", name=name))
         return
-    rows = zip_longest(whole_range(book, COPY_PREFIX + name), whole_range(book, name), fillvalue=())
+    rows = zip_longest(copy, whole_range(book, name), fillvalue=())
     for row, (copied, present) in enumerate(rows):
         for column, cells in enumerate(zip_longest(copied, present)):
             if not _same(cells[0], cells[1], book):
@@ -72,11 +72,13 @@ def edited_cells(book: RangeSource) -> dict[str, list[Problem]]:
     names = (
         name.removeprefix(COPY_PREFIX) for name in book.names() if name.startswith(COPY_PREFIX)
     )
-    return {
-        name: list(_edited_cells(book, name))
+    # The copies share a sheet, which is read once if they are read together.
+    copies = {
+        name: whole_range(book, COPY_PREFIX + name)
         for name in names
         if book.find(COPY_PREFIX + name).area
     }
+    return {name: list(_edited_cells(book, name, copy)) for name, copy in copies.items()}
 
 
 def audit(book: RangeSource, job: Job, progress: Progress) -> Audit:

@@ -8,6 +8,7 @@ from xlmodel.tables.fingerprint import fingerprint
 from xlmodel.tables.words import say, speaking, squeeze
 from xlmodel.workbook.report.charts import ChartData, Placed
 from xlmodel.workbook.report.inputs import Written, put_input, put_settings, put_side_by_side
+from xlmodel.workbook.report.lights import put_lights
 from xlmodel.workbook.report.pages import ECHO, HEADING, STATUS, Formula, Page
 from xlmodel.workbook.report.record import LARGEST_COPY_ROWS, put_about, put_copies
 from xlmodel.workbook.report.sheets import (
@@ -110,6 +111,7 @@ def _pages(results: Results, destination: Destination) -> list[Page]:
         page = destination.page(declared.sheet)
         tables[name] = table = put_output(page, declared, frame, masthead)
         put_charts(page, table, data)
+        put_lights(page, table)
         if name == "out_summary":
             format_figures(page, table, model)
         if declared.statement:
