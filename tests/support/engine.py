@@ -7,6 +7,7 @@ Every use that xlwings makes of it is logged, to be counted and held against the
 import re
 import time
 from collections import Counter
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -185,7 +186,7 @@ class Range(Logged):
                         Column=corner.StartColumn + right,
                     )
                     self._uno.getCellByPosition(right, down).setTokens(
-                        parser.parseFormula(entry[1:], at)
+                        parser.parseFormula(self._book._without_tables(entry[1:]), at)
                     )
                 elif isinstance(entry, bool):
                     self._uno.getCellByPosition(right, down).setFormula(str(entry).upper())
@@ -300,7 +301,8 @@ class Tables(Collection):
 
 class Sheet(Logged):
     plain = ("show_gridlines",)
-    name = property(lambda self: self._uno.Name)
+    name = property(lambda self: self._title)
+    _uno = cached_property(lambda self: self._book._uno.Sheets.getByName(self._title))
     visible = uno_property("IsVisible")
     book = property(lambda self: self._book)
     api = property(lambda self: SimpleNamespace(ProtectContents=self._uno.isProtected()))
@@ -308,7 +310,7 @@ class Sheet(Logged):
     tables = property(lambda self: Tables(book=self._book, index=self._uno.RangeAddress.Sheet))
 
     def _name(self):
-        return self._uno.Name
+        return self._title
 
     def range(self, first, last):
         (top, left), (bottom, right) = first, last or first
@@ -337,11 +339,14 @@ class Sheet(Logged):
 
 class Sheets(Collection):
     active = property(
-        lambda self: Sheet(uno=self._book._uno.CurrentController.ActiveSheet, book=self._book)
+        lambda self: Sheet(
+            title=self._book._uno.CurrentController.ActiveSheet.Name, book=self._book
+        )
     )
 
     def _items(self):
-        return [Sheet(uno=sheet, book=self._book) for sheet in self._book._uno.Sheets]
+        names = self._book._uno.Sheets.ElementNames
+        return [Sheet(title=name, book=self._book) for name in names]
 
     def add(self, before, after, name):
         self._book._uno.Sheets.insertNewByName(name, after._uno.RangeAddress.Sheet + 1)
@@ -404,6 +409,15 @@ class Book(Logged):
 
     def _name(self):
         return self._path.name
+
+    def _without_tables(self, formula):
+        """LibreOffice's parser does not take `policies[#All]`."""
+
+        def address(match):
+            cells = self._uno.DatabaseRanges.getByName(match[1]).ReferredCells
+            return cells.AbsoluteName[1:].replace(".", "!")
+
+        return re.sub(r"(\w+)\[#All\]", address, formula)
 
     def activate(self, steal_focus=False):
         pass
@@ -475,6 +489,7 @@ class App(Logged):
 def open_in_excel(office, path):
     """The workbook, as xlwings' caller."""
     app = App(office=office, open=[], mode="automatic", alerts=[], answers=[], macros=[])
+    xlwings.engines.active = xlwings.Engine(impl=SimpleNamespace(name="excel", apps=[app]))
     book = xlwings.App(impl=app).books.open(path)
     book.set_mock_caller()
     return book
@@ -484,3 +499,4 @@ def close_all(book):
     for each in list(book.app.books):
         each.close()
     del xlwings.Book._mock_caller
+    xlwings.engines.active = None

@@ -95,15 +95,16 @@ def test_our_vba_runs_in_libreoffice(built, office, tmp_path):
             "months: too low.",
         )
     probes["stamp"] = "Probe = XlmStamp()", build_stamp()
-    probes["plain"] = (
-        'Probe = XlmPlain(ThisWorkbook.Worksheets(1).Range("A1")) & IsEmpty(XlmPlain())',
-        "INTERPRETER_WINTrue",
-    )
+    probes["value"] = 'Probe = XlmPlain("text")', "text"  # LibreOffice's ranges have no Value2.
+    probes["missing"] = "Probe = TypeName(XlmPlain())", "Empty"
     cases = "\n".join(
         f'Case "{name}"\n' + code.replace(": ", "\n") for name, (code, _) in probes.items()
     )
     with ExcelFile(built) as book:
         book.set_module("xlwings", RECORDER.replace("CASES", cases).replace("\n", "\r\n"))
+        # LibreOffice ignores #If, so keep the branch that Windows would compile.
+        windows = re.sub(r"(?s)#If Mac.*?#Else|#End If", "", modules()["XlmSupport"])
+        book.set_module("XlmSupport", windows)
         book.vba_project().delete_module("Dictionary")
         book.save(tmp_path / "stubbed.xlam")
     with (
@@ -117,7 +118,6 @@ def test_our_vba_runs_in_libreoffice(built, office, tmp_path):
 
     document = office.open(tmp_path / "stubbed.xlsm", MacroExecutionMode=4)
     try:
-        document.Sheets[0].getCellByPosition(0, 0).String = "INTERPRETER_WIN"
         library = next(name for name in document.BasicLibraries.ElementNames if name != "Standard")
         script = document.ScriptProvider.getScript(
             f"vnd.sun.star.script:{library}.xlwings.Probe?language=Basic&location=document"

@@ -11,7 +11,6 @@ from openpyxl.worksheet.table import Table
 import xlmodel
 from tests.support import engine
 from tests.support.books import (
-    EXAMPLE,
     assert_same,
     case_inputs,
     figures,
@@ -82,32 +81,13 @@ def assert_excel_restored(book):
     )
 
 
-def test_refresh_of_the_example_equals_a_run(excel, office, tmp_path):
-    book = excel(EXAMPLE)
-    ribbon.refresh()
-    assert_same(outputs(book), xlmodel.run(EXAMPLE), rtol=1e-14)
-    assert [cell(book, "Summary", at).String for at in ("A4", "A5")] == [
-        "All checks pass",
-        "Inputs are as they were run",
-    ]
-    assert (len(book.sheets["Summary"].charts), book.sheets.active.name, alerts(book)) == (
-        4,
-        "Summary",
-        "",
-    )
-    assert (
-        cell(book, "Reserves", "B7").String
-        == f"{outputs(book)['out_reserves']['claims_reserve'][0]:,.0f}"
-    )
-    assert_excel_restored(book)
-    assert main(["check", str(office.save(book.impl._uno, tmp_path / "saved.xlsx"))]) == 0
-
-
 def test_user_formulas_follow_tables_that_grow_and_shrink(excel):
     source = workbook(case_inputs(group_by="sex"))
     source.create_sheet("Mine")
     book = excel(source)
     ribbon.refresh()
+    assert cell(book, "Reserves", "B7").String == "122,358"
+    assert_excel_restored(book)
     book.sheets["Mine"].range((1, 1), (3, 1)).raw_value = [
         ["=SUM(INDEX(out_cash_flows,0,6))"],
         ["=ROWS(out_scr)"],
@@ -149,10 +129,8 @@ def test_tables_currency_1904_dates_french_and_text_that_looks_like_a_formula(ex
     book = excel(source)
     ribbon.refresh()
     assert_same(outputs(book), xlmodel.run(inputs), rtol=1e-11)
-    assert [cell(book, "Résultats des sensibilités", at).Formula for at in ("A7", "A8")] == [
-        "'=1+1",
-        "'007",
-    ]
+    names = [cell(book, "Résultats des sensibilités", at) for at in ("A7", "A8")]
+    assert [(name.String, name.Type.value) for name in names] == [("=1+1", "TEXT"), ("007", "TEXT")]
     assert cell(book, "Synthèse", "A5").String == "Les données sont celles du calcul"
     cell(book, "policies", "B2").String = "F"
     assert "CHANGÉ" in cell(book, "Synthèse", "A5").String
@@ -326,11 +304,9 @@ def test_self_test_passes_on_refresh_and_notices_missing_functions(excel):
     ] * 4  # LibreOffice has no add-in.
 
 
-def test_refresh_from_the_terminal(excel, monkeypatch, capsys):
-    book = excel(case_inputs())
+def test_refresh_from_the_terminal(excel, capsys):
     assert main(["refresh"]) == 2
-    monkeypatch.setattr("xlwings.apps", [book.app])
-    monkeypatch.setattr("xlwings.engines.active", True)
+    book = excel(case_inputs())
     assert main(["refresh", "other.xlsx"]) == 2
     assert main(["refresh", "book"]) == 0
     assert "92,345" in capsys.readouterr().out

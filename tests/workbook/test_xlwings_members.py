@@ -52,6 +52,8 @@ def members(source, owner):
             and getattr(node.value, "id", "") == "self"
         ):
             found.setdefault((node.attr, "get"), node)
+    for node in (node for node in classes[owner].body if isinstance(node, ast.Assign)):
+        found.setdefault((node.targets[0].id, "get"), node)
     return found
 
 
@@ -62,6 +64,10 @@ def signature(node):
         [
             inspect.Parameter(arg.arg, kind, **({} if n < required else {"default": None}))
             for n, arg in enumerate(node.args.args)
+        ]
+        + [
+            inspect.Parameter(arg.arg, inspect.Parameter.KEYWORD_ONLY, default=None)
+            for arg in node.args.kwonlyargs
         ]
     )
 

@@ -29,10 +29,12 @@ End Function
 
 ' Value2 keeps a currency cell unrounded, and a date a number.
 Public Function XlmPlain(Optional ByVal given As Variant) As Variant
+    Dim area As Object
     If IsMissing(given) Then
         XlmPlain = Empty
-    ElseIf TypeName(given) = "Range" Then
-        XlmPlain = given.Value2
+    ElseIf IsObject(given) Then
+        Set area = given
+        XlmPlain = area.Value2
     Else
         XlmPlain = given
     End If

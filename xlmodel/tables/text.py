@@ -57,7 +57,7 @@ def decimal_marks_shown(texts: Iterable[str]) -> set[str]:
         parts = _number_parts(text) if unproved or text.count(".") + text.count(",") > 1 else None
         if parts and len(readings := _readings(*parts[1:])) == 1:
             marks |= readings.keys()
-    return marks
+    return {"point" if mark == "." else "comma" for mark in marks}
 
 
 def parse_number(text: str, decimal_mark: str | None) -> float:
@@ -70,7 +70,7 @@ def parse_number(text: str, decimal_mark: str | None) -> float:
     if len(set(readings.values())) == 1:
         digits = next(iter(readings.values()))
     elif decimal_mark:
-        digits = readings[decimal_mark]
+        digits = readings["." if decimal_mark == "point" else ","]
     else:
         raise AmbiguousError(text)
     return float(f"{sign}{digits}e{int(exponent[1:] or 0) + _POWERS[unit]}")

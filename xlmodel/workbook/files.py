@@ -46,7 +46,7 @@ def _old_workbook(path: Path) -> tuple[list[str], Callable[[str], Rows]]:
 
 
 def _range_for(wanted: str, book: SavedWorkbook) -> str | None:
-    """The range of that name, or else an output: `scr_loan` reads a results workbook's `out_scr`."""
+    """The range of that name, or else an output: `scr_loan` reads the results' `out_scr`."""
     names = [named.name for named in book.ranges if named.area]
     same = (name for name in names if squeeze(name) == squeeze(wanted))
     outputs = [n for n in names if n.startswith("out_") and wanted.startswith(f"{n[4:]}_")]

@@ -236,6 +236,7 @@ POLICIES = InputTable(
                 "n° contrat",
                 "numéro de police",
                 "contrat",
+                "numéro",
             ),
         ),
         shared.SEX,

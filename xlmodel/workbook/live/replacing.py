@@ -155,10 +155,10 @@ def replace_pages(
                     change.name(name, f"={area.address}")
             progress(done / len(pages))
         live.book.app.calculate()  # Charts take their shape from the values of their formulas.
-        for page in pages:
-            for number, drawing in enumerate(page.drawings, start=1):
-                name = f"{CHART_PREFIX}{number}_{change.token}"
-                painter.chart(sheets[page.title], sheets[drawing.data.sheet], drawing, name)
+        drawings = [(page, drawing) for page in pages for drawing in page.drawings]
+        for number, (page, drawing) in enumerate(drawings, start=1):
+            name = f"{CHART_PREFIX}{number}_{change.token}"
+            painter.chart(sheets[page.title], sheets[drawing.data.sheet], drawing, name)
         undo.pop_all()
 
     # The new results are whole from here on; what is left is tidying.

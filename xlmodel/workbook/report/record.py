@@ -106,7 +106,7 @@ def _differences(written: Written, copy: Area | None) -> str:
     used = written.area.resized(len(written.rows), len(written.rows[0]))
     shown = written.reference if used == written.area else used.address
     if copy:
-        changes = f"SUMPRODUCT(--NOT(EXACT({shown},{copy.address})))"
+        changes = f"SUMPRODUCT(--({shown}<>{copy.address}))"
     else:
         # Too long to copy: follow the sum of its numbers, and the lengths and initials of its text.
         total = math.fsum(cell for cell in cells if _is_number(cell))

@@ -44,12 +44,16 @@ class Steps:
         return self.cell(label)
 
     def cell(self, label: str, months_back: int = 0) -> Expression:
-        """0 before the first month."""
+        """0 before the first month.
+
+        The row is absolute, so that no two formulas of a column are alike: LibreOffice computes
+        alike ones together, in threads, and gets them wrong when columns feed one another.
+        """
         row = len(self.rows) - months_back
         if row < 1:
             return literal(0)
         return Expression(
-            f"{self._letters[label]}{HEADER_ROW + 1 + row}", self.rows[row - 1][label].value
+            f"{self._letters[label]}${HEADER_ROW + 1 + row}", self.rows[row - 1][label].value
         )
 
 
@@ -88,10 +92,10 @@ class Claims:
         return Expression(f"'{self._months.title}'!{cell.text}", cell.value)
 
     def month(
-        self, month: int, age: Expression, survival: Expression, onsets: Expression
+        self, month: int, age: Expression, mortality: Expression, onsets: Expression
     ) -> tuple[Expression, Expression]:
         """Write one month's row. Returns the lives disabled at its end, and those who are paid."""
-        row, survival = HEADER_ROW + month, self._from_months(survival)
+        row, survival = HEADER_ROW + month, 1 - self._from_months(mortality)
         now = Expression(f"$A{row + 1}", month)
         cells = [
             lives * MIN(INDEX(self._stay.cells, table_row, now - start), survival)
@@ -206,7 +210,7 @@ def add_month(
     lapses = add(say("Lives who lapse"), active * (1 - q) * w, PROBABILITY)
     onsets = add(say("Lives who fall ill"), (active * (1 - q) - lapses) * i, PROBABILITY)
     still, drawing = (
-        claims.month(t.value, age, 1 - q, onsets)
+        claims.month(t.value, age, q, onsets)
         if claims and in_force.value
         else (literal(0), literal(0))
     )

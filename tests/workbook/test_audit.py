@@ -1,0 +1,117 @@
+"""`check` on results, `compare` and `--explain`."""
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import xlmodel
+from tests.support.books import assert_same, case_inputs, figures, frame, named_rows, save
+from xlmodel.cli import main
+from xlmodel.workbook.report import record, results
+
+
+def command(*words):
+    return main([str(word) for word in words])
+
+
+def run(inputs, path):
+    source = save(inputs, path.with_suffix(".in.xlsx"))
+    assert command("run", source, "--out", path) == 0
+    return path
+
+
+def edited(path, out, name, row, column, value):
+    book = openpyxl.load_workbook(path)
+    ((sheet, cells),) = book.defined_names[name].destinations
+    cell = book[sheet][cells.replace("$", "")][row][column]
+    cell.value = value
+    book.save(out)
+    return f"{sheet}!{cell.coordinate}"
+
+
+def table(path, name):
+    header, *rows = named_rows(openpyxl.load_workbook(path, data_only=True), name)
+    return pd.DataFrame(rows, columns=header)
+
+
+def test_results_hold_their_record_and_run_again(case_results, capsys):
+    assert_same(xlmodel.run(case_results), xlmodel.run(case_inputs()), rtol=0)
+    assert {"policies", "out_scr"} <= set(table(case_results, "xlm_hashes")["range"])
+    assert dict(table(case_results, "xlm_settings").to_numpy())["regime"] == "2016"
+    assert command("check", case_results) == 0
+    assert "A rerun reproduces these results." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["lapse", "out_scr"])
+def test_check_and_compare_find_one_edited_cell(case_results, tmp_path, capsys, name):
+    place = edited(case_results, tmp_path / "edited.xlsx", name, 2, 1, 0.5)
+    assert command("check", tmp_path / "edited.xlsx") == 1
+    printed = capsys.readouterr().out
+    assert "Edited since the run: 1\n" in printed
+    assert f"{place}: {name} was" in printed
+    assert "does not reproduce" in printed
+    assert command("compare", case_results, tmp_path / "edited.xlsx") == 1
+
+
+def test_order_and_language_make_no_difference(case_results, tmp_path):
+    inputs = case_inputs(language="fr")
+    inputs["policies"] = inputs["policies"].iloc[::-1, ::-1]
+    assert command("compare", case_results, run(inputs, tmp_path / "fr.xlsx")) == 0
+    assert command("compare", case_results, tmp_path / "fr.in.xlsx") == 0
+
+
+def test_tolerance_applies_to_outputs(case_results, tmp_path):
+    was = table(case_results, "out_cash_flows").iloc[0, 5]
+    edited(case_results, tmp_path / "near.xlsx", "out_cash_flows", 1, 5, was * (1 + 1e-7))
+    assert command("compare", case_results, tmp_path / "near.xlsx") == 1
+    assert command("compare", case_results, tmp_path / "near.xlsx", "--tolerance", 1e-6) == 0
+
+
+def test_explain_names_each_input_and_its_steps_add_up(case_results, tmp_path):
+    inputs = case_inputs(margin_loading=0.1)
+    inputs["lapse"]["rate"] *= 1.5
+    policies = inputs["policies"]
+    policies.loc[0, "capital"] = 250_000
+    inputs["policies"] = pd.concat([policies[:-1], policies[1:2].assign(id="=1+1")])
+    new, out = run(inputs, tmp_path / "new.xlsx"), tmp_path / "report.xlsx"
+    assert command("compare", case_results, new, "--explain", "--out", out) == 1
+
+    steps = table(out, "out_attribution").set_index("Step")
+    assert list(steps.index) == [
+        *("margin_loading", "lapse"),
+        *("policies removed", "policies changed", "policies added"),
+    ]
+    before, after = (figures(xlmodel.run(each)) for each in (case_inputs(), inputs))
+    first = figures(xlmodel.run(case_inputs(margin_loading=0.1)))
+    for key in ("scr", "vif"):
+        assert steps[key.upper()].sum() == pytest.approx(after[key] - before[key])
+        assert steps[key.upper()].iloc[0] == pytest.approx(first[key] - before[key])
+    cells = [cell for sheet in openpyxl.load_workbook(out) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+    assert {"L6", 250_000} <= {cell.value for cell in cells}
+
+
+def test_text_that_looks_like_a_formula_stays_text(tmp_path):
+    inputs = case_inputs(group_by="id")
+    inputs["policies"].loc[0, "id"] = "=1+1"
+    inputs["sensitivities"] = frame("name input factor", ("=1+1", "lapse", 2))
+    out, trace = run(inputs, tmp_path / "out.xlsx"), tmp_path / "trace.xlsx"
+    assert command("trace", out, "=1+1", "--out", trace) == 0
+    for path in (out, trace):
+        cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
+        assert {cell.data_type for cell in cells if "=1+1" in str(cell.value)} == {"s"}
+
+
+def test_a_long_list_is_referred_to_by_name_and_hash(tmp_path, monkeypatch, capsys):
+    for module in (record, results):
+        monkeypatch.setattr(module, "LARGEST_COPY_ROWS", 5)
+    out = run(case_inputs(), tmp_path / "out.xlsx")
+    assert "policies" not in openpyxl.load_workbook(out).defined_names
+    assert command("check", out) == 0
+
+    inputs = case_inputs()
+    inputs["policies"].loc[0, "capital"] += 1
+    save(inputs, tmp_path / "out.in.xlsx")
+    assert command("run", out) == 2
+    assert "policies have changed" in capsys.readouterr().err
+    assert command("compare", out, tmp_path / "out.in.xlsx") == 1

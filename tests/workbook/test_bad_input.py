@@ -1,0 +1,137 @@
+"""Exit 2, every problem at once with its cell, and no file touched."""
+
+import zipfile
+
+import openpyxl
+import pytest
+from openpyxl.workbook.defined_name import DefinedName
+
+from tests.support.books import CASE, case_inputs, problems, save, workbook
+from xlmodel.cli import main
+from xlmodel.workbook import package
+
+
+@pytest.fixture
+def refused(tmp_path, capsys):
+    """Runs a workbook, or bytes, and returns what was printed."""
+
+    def run(book, *options):
+        path = tmp_path / "in.xlsx"
+        path.write_bytes(book) if isinstance(book, bytes) else book.save(path)
+        before = path.read_bytes()
+        assert main(["run", str(path), *options]) == 2
+        assert ([each.name for each in tmp_path.iterdir()], path.read_bytes()) == (
+            ["in.xlsx"],
+            before,
+        )
+        return capsys.readouterr().err
+
+    return run
+
+
+FAULTS = {
+    "policies!F2": (3.3, "type 3.3% or 0.033"),
+    "policies!E3": ("#N/A", "shows #N/A"),
+    "policies!E4": ("=E2*2", "no stored value"),
+    "policies!G5": (721, "at most 720"),
+    "policies!A6": ("L1", "already at policies!A2"),
+    "policies!H6": ("anuity", "Is it annuity?"),
+    "policies!C7": ("31/02/1980", "not a date"),
+    "policies!A8": ("L7", "just under policies"),
+    "mortality!B9": (None, "blank"),
+    "incidence!C4": (-0.1, "at least 0"),
+    "lapse!A3": (1, "already at lapse!A2"),
+    "settings!A8": ("premium_wavier", "premium_waiver"),
+    "settings!B9": ("five", "not a number"),
+}
+
+
+def test_every_problem_is_listed_at_once_with_its_cell_and_fix(refused):
+    book = workbook(case_inputs())
+    for place, (value, _) in FAULTS.items():
+        sheet, cell = place.split("!")
+        book[sheet][cell] = value
+    del book.defined_names["curve"]
+    lines = refused(book).splitlines()
+    for place, (_, words) in FAULTS.items():
+        assert any(f"{place}: " in line and words in line for line in lines), place
+    assert any("no range or table named curve" in line for line in lines)
+    assert len(lines) == len(FAULTS) + 1
+
+
+def test_messages_follow_the_language(refused):
+    book = workbook(case_inputs(language="fr"))
+    book["policies"]["E2"] = None
+    assert "policies!E2: La cellule est vide" in refused(book)
+
+
+def test_a_missing_column_and_a_value_that_no_row_covers():
+    inputs = case_inputs()
+    assert (
+        "no column capital"
+        in problems(inputs | {"policies": inputs["policies"].drop(columns="capital")})[0]
+    )
+    (problem,) = problems(inputs | {"mortality": inputs["mortality"].query("age >= 35")})
+    assert problem.startswith("policies!C5: ")
+    assert "mortality" in problem
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("simulations=100001", "at most 100000"),
+        ("format=2", "later xlmodel"),
+        ("model=lone", "loan"),
+    ],
+)
+def test_settings_from_the_command_line_are_checked(refused, setting, words):
+    assert words in refused(workbook(case_inputs()), "--set", setting)
+
+
+def test_a_name_that_is_no_plain_range(refused):
+    book = workbook(case_inputs())
+    book.defined_names["lapse"] = DefinedName("lapse", attr_text="#REF!")
+    assert "lapse refers to #REF!" in refused(book)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "not an Excel workbook"),
+        (b"id;sex\n1;M\n", "not an Excel workbook"),
+        ((CASE / "input.xlsx").read_bytes()[:30_000], "cut short"),
+        (package.COMPOUND_FILE + bytes(4096), "encrypted"),
+    ],
+    ids=["empty", "text", "truncated", "encrypted"],
+)
+def test_a_file_that_is_no_workbook(refused, content, words):
+    assert words in refused(content)
+
+
+def test_an_oversized_workbook_is_refused_before_it_is_unpacked(refused, monkeypatch):
+    monkeypatch.setattr(package, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.delattr(zipfile.ZipFile, "read")
+    assert "over 2 GB" in refused((CASE / "input.xlsx").read_bytes())
+
+
+def test_a_stray_cell_in_the_far_corner(refused):
+    book = workbook(case_inputs())
+    book["lapse"]["XFD1000000"] = 1
+    assert "stray cells" in refused(book)
+
+
+def test_the_input_is_never_the_destination(refused, tmp_path):
+    assert "never rewritten" in refused(workbook(case_inputs()), "--out", str(tmp_path / "in.xlsx"))
+
+
+def test_a_failed_write_leaves_the_earlier_results(tmp_path, monkeypatch):
+    source, out = save(case_inputs(), tmp_path / "in.xlsx"), tmp_path / "out.xlsx"
+    openpyxl.Workbook().save(out)
+    before = out.read_bytes()
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    assert main(["run", str(source), "--out", str(out)]) == 2
+    assert (sorted(tmp_path.iterdir()), out.read_bytes()) == ([source, out], before)
