@@ -93,7 +93,7 @@ def _mortality() -> InputTable:
         "mortality", "The annual probability of death.", PROBABILITY, "qx", required=True
     )
     lx = Column(
-        "lx", "Survivants", NUMBER, "Survivors at consecutive ages, in place of rates.", low=0
+        "lx", "Survivants", NUMBER, "Survivors at consecutive ages, in place of rates.", None, low=0
     )
     further = (
         lx,

@@ -72,6 +72,15 @@ def new_lanes(shocks: np.ndarray, months: int) -> Lanes:
 
 
 @kernel
+def shocked_rate(shock: np.void, kind: int, annual: float) -> float:
+    """`shock` is a record of LANE."""
+    shocked = annual * shock["factors"][kind] + shock["shifts"][kind]
+    if kind == LAPSE:
+        shocked = max(shocked, annual - shock["largest_lapse_fall"])
+    return min(shocked, 1.0)
+
+
+@kernel
 def fill_decrements(lanes: Lanes, annual: Floats, monthly: Floats, months: int) -> None:
     """Shock the annual rates, then turn them into monthly ones."""
     for lane in range(len(lanes.shocks)):
@@ -86,10 +95,7 @@ def fill_decrements(lanes: Lanes, annual: Floats, monthly: Floats, months: int) 
             for month in range(months):
                 if annual[kind, month] != unshocked:  # Rates change twice a year at most.
                     unshocked = annual[kind, month]
-                    shocked = unshocked * factor + shift
-                    if kind == LAPSE:
-                        shocked = max(shocked, unshocked - shock.largest_lapse_fall)
-                    shocked = monthly_decrement(shocked)
+                    shocked = monthly_decrement(shocked_rate(shock, kind, unshocked))
                 lanes.decrements[lane, kind, month] = shocked
 
 

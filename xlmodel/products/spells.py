@@ -17,6 +17,25 @@ _CERTAIN = 50.0
 
 
 @kernel
+def hazard_of(staying: float) -> float:
+    return -math.log(staying) if staying > 0 else _CERTAIN
+
+
+@kernel
+def month_reached(hazards: Floats, time: int, months: int, draw: float) -> int:
+    """From `time`, the month of an event with these cumulative hazards; `months` if it is later."""
+    reached = hazards[time] - math.log(draw)
+    if reached >= hazards[months]:
+        return months
+    month, span = time, months - time
+    while span > 1:
+        half = span // 2
+        month += half if hazards[month + half] <= reached else 0
+        span -= half
+    return month
+
+
+@kernel
 def fill_hazards(decrements: Floats, months: int, hazards: Floats) -> None:
     """By time, the cumulative hazard of leaving the active state in any way."""
     hazards[0] = 0.0
@@ -24,7 +43,7 @@ def fill_hazards(decrements: Floats, months: int, hazards: Floats) -> None:
         staying = 1.0
         for kind in (MORTALITY, INCIDENCE, LAPSE):
             staying *= 1.0 - decrements[kind, month]
-        hazards[month + 1] = hazards[month] + (-math.log(staying) if staying > 0 else _CERTAIN)
+        hazards[month + 1] = hazards[month] + hazard_of(staying)
 
 
 @kernel
@@ -33,14 +52,9 @@ def active_spell(
 ) -> tuple[int, int, np.uint64]:
     """The month in which a life active at `time` stops being so, how, and the next state."""
     draw, state = uniform(state)
-    reached = hazards[time] - math.log(draw)
-    if reached >= hazards[months]:
+    month = month_reached(hazards, time, months, draw)
+    if month == months:
         return months, LEAVES, state
-    month, span = time, months - time
-    while span > 1:
-        half = span // 2
-        month += half if hazards[month + half] <= reached else 0
-        span -= half
 
     dying = decrements[MORTALITY, month]
     lapsing = (1.0 - dying) * decrements[LAPSE, month]

@@ -10,11 +10,11 @@ from xlmodel.models.model import Example
 
 FIRST_DAY, LAST_DAY = date(2019, 1, 1), date(2025, 12, 31)
 MONTH_DAYS, AGES, MONTHS = 365.25 / 12, np.arange(18, 66), np.arange(37)
-_SPEEDS = {"accident": 1.5, "sickness": 1.15}
+SPEEDS = {"accident": 1.5, "sickness": 1.15}
 """How fast claims end. The reference table stands for a slower one."""
 
 
-def true_hazard(cause: str, ages: Floats, is_male: np.ndarray | bool) -> Floats:
+def true_hazard(cause: str, ages: np.ndarray, is_male: np.ndarray | bool) -> Floats:
     """Of an onset, a year."""
     if cause == "accident":
         return np.where(is_male, 0.07, 0.04) - 0.0004 * (ages - 18)
@@ -62,13 +62,13 @@ def invented_claims(exposure: pd.DataFrame, random: np.random.Generator) -> pd.D
         # Onsets are proposed at a hazard above the true one, and thinned down to it.
         day += random.geometric(most / 365.25, len(day)) - 1
         ages, draw = np.floor((day - birth).astype(int) / 365.25), most * random.random(len(day))
-        accident, sickness = (true_hazard(cause, ages, is_male) for cause in _SPEEDS)
+        accident, sickness = (true_hazard(cause, ages, is_male) for cause in SPEEDS)
         falls_ill = (draw < accident + sickness) & (day <= end)
-        speed = np.where(draw < accident, *_SPEEDS.values())
+        speed = np.where(draw < accident, *SPEEDS.values())
         months = _scale_months(ages) * (random.random(len(day)) ** (-1 / speed) - 1)
         days = np.ceil(MONTH_DAYS * np.minimum(months, 120)).astype(int) * falls_ill
         claims = exposure[["person", "birth_date", "sex"]].assign(
-            cause=np.where(draw < accident, *_SPEEDS),
+            cause=np.where(draw < accident, *SPEEDS),
             claim_date=day,
             end_date=np.where(
                 day + days - 1 <= last_day, day + days - 1, np.datetime64("NaT", "D")

@@ -34,8 +34,8 @@ COLOURS = {
     **dict.fromkeys(("bel", "profit"), GREEN),
     "ra": PURPLE,
     "service_expense": GOLD,
-    **dict.fromkeys(("male", "smoothed", "benefits_low"), BLUE),
-    **dict.fromkeys(("female", "reference", "benefits_high"), ORANGE),
+    **dict.fromkeys(("male", "smoothed", "low"), BLUE),
+    **dict.fromkeys(("female", "reference", "high"), ORANGE),
     **dict.fromkeys(("raw", "claims_reserve"), GREY),
 }
 """A quantity keeps its colour on every chart. The rest are dark blue."""

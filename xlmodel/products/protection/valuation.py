@@ -1,0 +1,366 @@
+"""What each shock adds to the best estimate of a group of peers, at every year end.
+
+A shock starts at the year end, on the lives as they are expected to be then. Values are outgo
+less income, discounted to time 0.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats
+from xlmodel.basis.compiled import kernel
+from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
+from xlmodel.products.cohorts import paid_share
+from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
+from xlmodel.products.protection.peers import (
+    Course,
+    add_rows,
+    fill_exits,
+    in_month,
+    open_claim_rows,
+)
+from xlmodel.products.protection.projection import BENEFITS, LIVES, PREMIUMS, States
+from xlmodel.products.shocks import UNSHOCKED, shocked_rate
+from xlmodel.products.states import INCIDENCE, LAPSE, MORTALITY
+
+
+class Values(NamedTuple):
+    """By year end, on the last axis."""
+
+    changes: Floats  # [lane]; the first lane holds the unshocked value
+    lapse_gain: Floats  # the future profit on healthy lives
+    open_benefits: Floats  # still to be paid on the claims then open
+    catastrophe_benefits: Floats  # [permanent or 12 months], if every healthy life fell ill
+
+
+class Pass(NamedTuple):
+    """A backward pass. A value is that of a peer's whole count, times its chance of being alive."""
+
+    incidence: Floats  # [month]
+    onset_costs: Floats  # [lives, premiums or benefits, month], of one claim that starts then
+    exits: Floats  # [month of onset, duration]
+    lapse: Floats  # [month, peer]
+    at_start: Floats  # [time, peer], the value if healthy
+    at_end: Floats  # [month, peer], the value if healthy before any lapse
+
+
+@kernel
+def _claim_costs(
+    lasting: Floats,
+    unshocked: Floats,
+    prices: Prices,
+    month: int,
+    duration: int,
+    life: np.record,
+    sizes: tuple[float, float, float],
+    is_new: bool,
+    open_costs: Floats,
+) -> tuple[float, float, float]:
+    """What a claim costs until it ends, for each unit of lives, premiums and benefits.
+
+    Add to `open_costs[year end]` the same for the `sizes` still open then on the unshocked table.
+    """
+    upkeep = premium = benefit = 0.0  # each times `lasting`
+    first = int(is_new)  # A new claim's life was healthy when its first premium fell due.
+    for step in range(min(len(lasting) - 1 - duration, life.months - month) - 1, -1, -1):
+        at, lasted = month + step, duration + step
+        halves = (
+            lasting[lasted] * prices.benefit[0, at] + lasting[lasted + 1] * prices.benefit[1, at]
+        )
+        benefit += paid_share(lasted, life.deferred_months) * halves
+        if step >= first:
+            upkeep += lasting[lasted] * prices.upkeep[at]
+            premium += lasting[lasted] * prices.premium[at]
+            if at % 12 == 0 and unshocked[lasted] > 0:
+                still_open = unshocked[lasted] / unshocked[duration] / lasting[lasted]
+                for size, cost in enumerate((upkeep, premium, benefit)):
+                    open_costs[size, at // 12] += still_open * sizes[size] * cost
+    return upkeep, premium, benefit
+
+
+@kernel
+def _outgo(basis: Basis) -> tuple[float, float, float]:
+    """What each kind of cost of a claim counts for."""
+    return 1.0, 0.0 if basis.terms.premium_waiver else -1.0, 1.0 + basis.terms.claim_handling
+
+
+@kernel
+def _value_claims(
+    lives: np.ndarray,
+    basis: Basis,
+    course: Course,
+    states: States,
+    survivors: Floats,
+    onset_costs: Floats,
+) -> Floats:
+    """Fill `onset_costs`, and return the costs of the claims open at each year end."""
+    life, unshocked, prices, signs = lives[0], basis.claims.survivors, basis.prices, _outgo(basis)
+    open_costs, totals = np.zeros((3, life.months // 12 + 1)), states.totals
+    onset_costs[:] = 0.0
+    for month in range(life.months):
+        onset_costs[LIVES, month] = prices.fee[month]
+        for cause in range(basis.terms.causes):
+            row, share = course.rows[BEST_ESTIMATE, cause, month], course.shares[cause, month]
+            ill = share * course.monthly[INCIDENCE, month]
+            sizes = (
+                ill * totals[LIVES, month],
+                ill * totals[PREMIUMS, month],
+                ill * totals[BENEFITS, month],
+            )
+            costs = _claim_costs(
+                survivors[row], unshocked[row], prices, month, 0, life, sizes, True, open_costs
+            )
+            for size in range(3):
+                onset_costs[size, month] += share * signs[size] * costs[size]
+    for peer in range(len(lives)):
+        duration = lives[peer].claim_months
+        if duration != NO_CLAIM:
+            row, own = open_claim_rows(lives[peer], basis)[0], states.sizes[:, peer]
+            _claim_costs(
+                survivors[row],
+                unshocked[row],
+                prices,
+                0,
+                duration,
+                life,
+                (own[0], own[1], own[2]),
+                False,
+                open_costs,
+            )
+    return open_costs
+
+
+@kernel
+def _healthy_costs(prices: Prices, room: Pass, month: int) -> tuple[float, float, float]:
+    """Of a month that starts healthy, with any claim that starts in it."""
+    ill, costs = room.incidence[month], room.onset_costs
+    return (
+        prices.upkeep[month] + ill * costs[LIVES, month],
+        ill * costs[PREMIUMS, month] - prices.premium[month],
+        ill * costs[BENEFITS, month],
+    )
+
+
+@kernel
+def _step_back(
+    prices: Prices, alive: Floats, states: States, room: Pass, first: int, last: int
+) -> None:
+    incidence, _, exits, lapse, at_start, at_end = room
+    sizes, weights, months = states.sizes, states.scratch, len(at_end)
+    for month in range(last - 1, first - 1, -1):
+        a, b, c = _healthy_costs(prices, room, month)
+        for peer in range(sizes.shape[1]):
+            at_end[month, peer] = (1.0 - lapse[month, peer]) * at_start[month + 1, peer]
+            cost = a * sizes[LIVES, peer] + b * sizes[PREMIUMS, peer] + c * sizes[BENEFITS, peer]
+            at_start[month, peer] = alive[month] * cost
+        span = min(len(weights), months - month)
+        for duration in range(span):
+            weights[duration] = incidence[month] * exits[month, duration]
+        weights[0] += 1.0 - incidence[month]
+        add_rows(weights, span, at_end, month, at_start[month])
+
+
+@kernel
+def _later_values(
+    prices: Prices, course: Course, states: States, room: Pass, shock: np.record, age_months: int
+) -> Floats:
+    """As [year end, peer], the value of all healthy months from then on, under a mortality shock.
+
+    Death ends no claim early and starts none, so the states in a world without it stand.
+    """
+    sizes, healthy, months = states.sizes, states.healthy, len(states.lapse)
+    value, values = np.zeros(sizes.shape[1]), np.zeros((months // 12 + 1, sizes.shape[1]))
+    for month in range(months - 1, -1, -1):
+        annual = shocked_rate(shock, MORTALITY, course.annual[MORTALITY, month])
+        surviving = 1.0 - in_month(annual, age_months + month)
+        a, b, c = _healthy_costs(prices, room, month)
+        for peer in range(len(value)):
+            cost = a * sizes[LIVES, peer] + b * sizes[PREMIUMS, peer] + c * sizes[BENEFITS, peer]
+            value[peer] = healthy[month, peer] * cost + surviving * value[peer]
+        for peer in range(len(value) if month % 12 == 0 else 0):
+            values[month // 12, peer] = course.alive[month] * value[peer]
+    return values
+
+
+@kernel
+def _lapse_changes(
+    prices: Prices, alive: Floats, states: States, room: Pass, shock: np.record
+) -> Floats:
+    """As [year end, peer]: the extra lives kept on each later anniversary, valued under shock."""
+    months, peers = states.lapse.shape
+    for month in range(months):
+        for peer in range(peers):
+            rate = states.lapse[month, peer]
+            room.lapse[month, peer] = shocked_rate(shock, LAPSE, rate) if rate else 0.0
+    _step_back(prices, alive, states, room, 0, months)
+    change, changes = np.zeros(peers), np.zeros((months // 12 + 1, peers))
+    for month in range(months - 1, -1, -1):
+        for peer in range(peers):
+            kept = states.may_lapse[month, peer] * (
+                states.lapse[month, peer] - room.lapse[month, peer]
+            )
+            change[peer] += kept * room.at_start[month + 1, peer]
+        for peer in range(peers if month % 12 == 0 else 0):
+            changes[month // 12, peer] = change[peer]
+    return changes
+
+
+@kernel
+def _value_after_recovery(
+    lives: np.ndarray, basis: Basis, course: Course, states: States, room: Pass, time: int
+) -> float:
+    """The value at `time` of the healthy, and of the claims then open once they end more slowly."""
+    unshocked, slower = basis.claims.survivors, basis.claims.slower_survivors
+    healthy, weights, months = states.healthy, states.scratch, len(room.at_end)
+    value, recovered = 0.0, np.zeros(len(lives))
+    for onset in range(max(time + 1 - len(weights), 0), time):
+        lasted = time - onset
+        span = min(len(weights) - lasted, months - time)
+        for step in range(span):
+            weights[step] = 0.0
+        for cause in range(basis.terms.causes):
+            row = course.rows[BEST_ESTIMATE, cause, onset]
+            if unshocked[row, lasted] > 0:
+                still_open = (
+                    course.shares[cause, onset] * unshocked[row, lasted] / slower[row, lasted]
+                )
+                for step in range(span):
+                    weights[step] += still_open * (
+                        slower[row, lasted + step] - slower[row, lasted + step + 1]
+                    )
+        add_rows(weights, span, room.at_end, time, recovered)
+        for peer in range(len(lives)):
+            value += healthy[onset, peer] * course.monthly[INCIDENCE, onset] * recovered[peer]
+            recovered[peer] = 0.0
+    for peer in range(len(lives)):
+        value += healthy[time, peer] * room.at_start[time, peer]
+        duration = lives[peer].claim_months
+        lasted = duration + time
+        if duration != NO_CLAIM and lasted < len(weights):
+            row = open_claim_rows(lives[peer], basis)[0]
+            for step in range(
+                min(len(weights) - lasted, months - time) if unshocked[row, lasted] else 0
+            ):
+                ending = (slower[row, lasted + step] - slower[row, lasted + step + 1]) / slower[
+                    row, lasted
+                ]
+                value += (
+                    unshocked[row, lasted]
+                    / unshocked[row, duration]
+                    * ending
+                    * room.at_end[time + step, peer]
+                )
+    return value
+
+
+@kernel
+def _add_disability(
+    lives: np.ndarray,
+    basis: Basis,
+    course: Course,
+    states: States,
+    room: Pass,
+    shocks: np.ndarray,
+    lane: int,
+    out: Floats,
+) -> None:
+    """The shocked value itself. Each year runs under the first year's shock, then the later one."""
+    life, slower, signs = lives[0], basis.claims.slower_survivors, _outgo(basis)
+    fill_exits(course, slower, life.months, room.exits)
+    open_costs = _value_claims(lives, basis, course, states, slower, room.onset_costs)
+    for year in range((life.months - 1) // 12, -1, -1):
+        time, last = 12 * year, min(12 * year + 12, life.months)
+        for shock in (lane, shocks[lane].followed_by):
+            for month in range(time, last):
+                annual = shocked_rate(shocks[shock], INCIDENCE, course.annual[INCIDENCE, month])
+                room.incidence[month] = in_month(annual, life.age_months + month)
+            _step_back(basis.prices, course.alive, states, room, time, last)
+            if shock == lane:
+                out[year] += _value_after_recovery(lives, basis, course, states, room, time)
+        for size in range(3):
+            out[year] += signs[size] * open_costs[size, year]
+
+
+@kernel
+def _add_catastrophe(
+    life: np.record, basis: Basis, course: Course, states: States, out: Floats
+) -> None:
+    """Even a permanent disability is paid only up to the limit of a claim."""
+    benefit, lifelong = np.zeros(life.months), np.zeros(life.months + 1)
+    for month in range(life.months):
+        benefit[month] = basis.prices.benefit[0, month] + basis.prices.benefit[1, month]
+    for time in range(0, life.months, 12):
+        last = min(life.months, time + len(states.scratch))
+        fill_lifelong_benefits(lifelong, course.monthly, benefit, last)
+        values = catastrophe_benefits(
+            lifelong, course.monthly, benefit, life.deferred_months, time, last
+        )
+        for event in range(2):
+            out[event, time // 12] += states.totals[BENEFITS, time] * values[event]
+
+
+@kernel
+def value_peers(
+    lives: np.ndarray, basis: Basis, course: Course, states: States, shocks: np.ndarray, out: Values
+) -> None:
+    """Add to `out`. `states` has been filled by the projection, and its exits are used up."""
+    life, prices, signs = lives[0], basis.prices, _outgo(basis)
+    months, peers = states.lapse.shape
+    years = (months + 11) // 12
+    room = Pass(
+        course.monthly[INCIDENCE].copy(),
+        np.zeros((3, months)),
+        states.exits,
+        states.lapse,
+        np.zeros((months + 1, peers)),
+        np.empty((months, peers)),
+    )
+    with_own_lapses = Pass(
+        room.incidence,
+        room.onset_costs,
+        room.exits,
+        np.empty((months, peers)),
+        room.at_start,
+        room.at_end,
+    )
+    open_costs = _value_claims(
+        lives, basis, course, states, basis.claims.survivors, room.onset_costs
+    )
+    unshocked = _later_values(prices, course, states, room, shocks[UNSHOCKED], life.age_months)
+    _step_back(prices, course.alive, states, room, 0, months)
+    whole = np.zeros(years)
+    for year in range(years):
+        for size in range(3):
+            whole[year] += signs[size] * open_costs[size, year]
+        for peer in range(peers):
+            whole[year] += unshocked[year, peer]
+            out.lapse_gain[year] += states.healthy[12 * year, peer] * max(
+                -room.at_start[12 * year, peer], 0.0
+            )
+        out.changes[UNSHOCKED, year] += whole[year]
+        out.open_benefits[year] += open_costs[BENEFITS, year]
+
+    for lane in range(len(shocks)):
+        moves_deaths, moves_lapses = (
+            shocks[lane].factors[MORTALITY] != 1,
+            shocks[lane].factors[LAPSE] != 1,
+        )
+        if moves_deaths:
+            values = _later_values(prices, course, states, room, shocks[lane], life.age_months)
+        elif moves_lapses:
+            values = _lapse_changes(prices, course.alive, states, with_own_lapses, shocks[lane])
+        else:
+            continue
+        for year in range(years):
+            for peer in range(peers):
+                change = values[year, peer] - moves_deaths * unshocked[year, peer]
+                out.changes[lane, year] += (
+                    max(change, 0.0) if shocks[lane].floored_by_policy else change
+                )
+    for lane in range(len(shocks)):
+        if shocks[lane].slower_recovery and shocks[lane].followed_by != lane:
+            _add_disability(lives, basis, course, states, room, shocks, lane, out.changes[lane])
+            for year in range(years):
+                out.changes[lane, year] -= whole[year]
+    _add_catastrophe(life, basis, course, states, out.catastrophe_benefits)
