@@ -116,6 +116,7 @@ def save_snapshot(book: Book) -> None:
 @_button
 def solve(book: Book) -> None:
     from xlmodel.models import solving
+    from xlmodel.models.cluster import on_scheduler
     from xlmodel.models.results import prepare
 
     job = live.check_inputs(book)
@@ -127,7 +128,7 @@ def solve(book: Book) -> None:
             job.inputs.settings["target"] or "",
         )
         if target:
-            with live.working(book) as progress:
+            with live.working(book) as progress, on_scheduler(job.inputs.settings):
                 results = solving.solve(
                     prepare(job.inputs.with_settings(target=target)), progress
                 ).results

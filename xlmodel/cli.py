@@ -73,6 +73,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--out", type=Path, metavar="FILE", help="by default, INPUT.solved.xlsx")
 
+    for each in (run, solve):
+        each.add_argument("--scheduler", metavar="ADDRESS", help="send the work to a Dask cluster")
+
     compare = command("compare", "say what differs between two workbooks")
     compare.add_argument("old", type=Path, metavar="OLD")
     compare.add_argument("new", type=Path, metavar="NEW")

@@ -4,12 +4,14 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
 
 from xlmodel.basis.blocks import Progress, part_of
 from xlmodel.models import solving
+from xlmodel.models.cluster import local, on_scheduler
 from xlmodel.models.registry import MODELS
 from xlmodel.models.results import Job, Results
 from xlmodel.tables.problems import MOST_LISTED, InputError, Problem, refusal
@@ -86,7 +88,7 @@ def example(arguments: Namespace) -> int:
 
 
 def run(arguments: Namespace) -> int:
-    job = _open(arguments)
+    job = _open(arguments, scheduler=arguments.scheduler)
     with speaking(job.language):
         out = _destination(arguments, "results")
         with _progress_bar() as progress:
@@ -95,10 +97,12 @@ def run(arguments: Namespace) -> int:
 
 
 def solve(arguments: Namespace) -> int:
-    job = _open(arguments, target=arguments.target, vary=arguments.vary)
+    job = _open(
+        arguments, target=arguments.target, vary=arguments.vary, scheduler=arguments.scheduler
+    )
     with speaking(job.language):
         out = _destination(arguments, "solved")
-        with _progress_bar() as progress:
+        with _progress_bar() as progress, on_scheduler(job.inputs.settings):
             solution = solving.solve(job, progress)
         return _save(solution.results, arguments.input, out)
 
@@ -134,7 +138,7 @@ def check(arguments: Namespace) -> int:
         if not audits:
             return SUCCESS
         with _progress_bar() as progress:
-            found = edits.audit(book, job, progress)
+            found = edits.audit(book, replace(job, inputs=local(job.inputs)), progress)
         _print_notes(found.notes)
         _report_edits(found.edits)
         if found.rerun:

@@ -4,6 +4,7 @@ import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from multiprocessing import get_context
 
 GIGABYTE = 2**30
@@ -43,3 +44,16 @@ def memory(label, work, *arguments):
     """The peak of a new process that calls `work`, a module-level function, against 1 GB."""
     with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
         return Ratio(label, pool.submit(_peak_after, work, *arguments).result(), 1, 1, "GB")
+
+
+@cache
+def lifelib_seconds():
+    """`result_pv()` of BasicTerm_ME on 100,000 policies, in a process that then frees its memory."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(_time_lifelib).result()
+
+
+def _time_lifelib():
+    from tests.support.lifelib_case import basic_term
+
+    return seconds(basic_term(10).result_pv, 1)

@@ -1,12 +1,13 @@
-"""Work on blocks of policies in threads, and hand the results back in a fixed order."""
+"""Work on blocks of policies in threads or on a cluster, and hand results back in a fixed order."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextvars import copy_context
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar, copy_context
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,12 @@ Block = TypeVar("Block")
 Result = TypeVar("Result")
 Progress = Callable[[float], None]
 """Called with the share of the work done so far, from 0 to 1."""
+Submit = Callable[[Any], Callable[[], Any]]
+"""Starts work on a block, and returns a function that waits for its result."""
+Cluster = Callable[[Callable[[Any], Any]], AbstractContextManager[tuple[Submit, int]]]
+"""Takes the work, and gives the way to submit blocks and how many to keep under way."""
+
+cluster: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
 
 
 def no_progress(share: float) -> None:
@@ -44,21 +51,28 @@ def split(sorted_groups: Ints, size: int = BLOCK_POLICIES) -> list[slice]:
     ]
 
 
+@contextmanager
+def _in_threads(work: Callable[[Any], Any], threads: int) -> Iterator[tuple[Submit, int]]:
+    with ThreadPoolExecutor(threads) as pool:
+        yield (lambda block: pool.submit(copy_context().run, work, block).result), 2 * threads
+
+
 def map_blocks(
     work: Callable[[Block], Result],
     blocks: Sequence[Block],
     progress: Progress = no_progress,
     threads: int | None = None,
 ) -> Iterator[tuple[Block, Result]]:
-    """Each block with its result, in the order given, whatever the number of threads.
+    """Each block with its result, in the order given, wherever they are computed.
 
-    Only a few results wait at a time, so memory does not grow with the book.
+    Only a few results wait at a time, so memory does not grow with the book. Unless `threads` is
+    given they may go to a cluster: `work` then holds what blocks share, and a block its policies.
     """
-    threads = threads or thread_count()
-    with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[Result]] = deque()
+    remote = None if threads else cluster.get()
+    with remote(work) if remote else _in_threads(work, threads or thread_count()) as started:
+        submit, at_once = started
+        waiting: deque[Callable[[], Result]] = deque()
         for done, block in enumerate(blocks):
-            ahead = blocks[done + len(waiting) : done + 2 * threads]
-            waiting.extend(pool.submit(copy_context().run, work, later) for later in ahead)
-            yield block, waiting.popleft().result()
+            waiting.extend(map(submit, blocks[done + len(waiting) : done + at_once]))
+            yield block, waiting.popleft()()
             progress((done + 1) / len(blocks))

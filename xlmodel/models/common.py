@@ -85,6 +85,13 @@ FILE_SETTINGS = (
         "Written in results that refer to a large list: the run is refused if the list differs.",
         None,
     ),
+    Column(
+        "scheduler",
+        "Ordonnanceur",
+        TEXT,
+        "The address of a Dask scheduler that you trust. Left blank, this machine does the work.",
+        None,
+    ),
 )
 
 COLUMNS = InputTable(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.blocks import Progress, no_progress
+from xlmodel.models.cluster import local, on_scheduler
 from xlmodel.models.model import Calculation, Check, Inputs
 from xlmodel.models.reading import Source, read_inputs
 from xlmodel.tables.problems import Findings, Problem, refusal
@@ -52,14 +53,16 @@ class Job:
     def run(
         self, outputs: Iterable[str] | None = None, progress: Progress = no_progress
     ) -> Results:
-        with speaking(self.language):
+        with speaking(self.language), on_scheduler(self.inputs.settings):
             names = self.calculation.outputs if outputs is None else self._known(outputs)
             tables = self.calculation.tables(names, progress)
             for name, table in tables.items():
                 self._refuse_overflow(name, table)
             checks = self.calculation.checks(tables) if outputs is None else []
         notes = tuple(self.findings.notes)
-        return Results(tables, self.calculation.settings, notes, tuple(checks), self.inputs)
+        # Results do not name the scheduler, so that a reviewer's rerun stays on their machine.
+        settings = {k: v for k, v in self.calculation.settings.items() if k != "scheduler"}
+        return Results(tables, settings, notes, tuple(checks), local(self.inputs))
 
     def _known(self, outputs: Iterable[str]) -> tuple[str, ...]:
         names, available = (

@@ -17,6 +17,7 @@ from xlmodel.models.loan.policies import read_loans
 from xlmodel.models.loan.rating import Rating
 from xlmodel.models.lookups import PolicyKeys
 from xlmodel.models.model import Inputs
+from xlmodel.models.policy_rows import note_unused_columns
 from xlmodel.models.pricing import Company
 from xlmodel.models.treaties import read_treaties
 from xlmodel.products.claim_tables import claim_parts, claim_table
@@ -32,9 +33,7 @@ from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table
-from xlmodel.tables.words import nearest, say
-
-LIKE_A_COLUMN = 0.75
+from xlmodel.tables.words import say
 
 
 @dataclass(frozen=True)
@@ -87,23 +86,6 @@ def _claim_tables(
     return ClaimTables(table, slower, claim_table(*reserving), claim_parts(reserving[0]))
 
 
-def _note_unused_columns(keys: PolicyKeys) -> None:
-    policies = keys.policies
-    absent = [column.key for column in policies.declared.columns if column.key not in policies]
-    for key in policies.undeclared:
-        if key not in keys.used and (guess := nearest(key, absent, LIKE_A_COLUMN)):
-            message = say(
-                "The column {name} is not used. Should it be {guess}?", name=key, guess=guess
-            )
-            keys.findings.note(policies.header_place(key), message)
-    if unused := [key for key in policies.undeclared if key not in keys.used]:
-        message = say(
-            "No table is keyed by these columns, so they change nothing: {names}.",
-            names=", ".join(unused),
-        )
-        keys.findings.note(policies.header_place(unused[0]), message)
-
-
 def _order(loans: np.ndarray, groups: Ints, live: Ints) -> Ints:
     keys = (loans["age_months"], loans["reserving_class"], loans["continuance_class"], groups)
     return live[np.lexsort([key[live] for key in keys])]
@@ -131,7 +113,7 @@ def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = N
     live = np.flatnonzero(loans["months"] > 0)
     groups = groups or read_groups(settings["group_by"], settings.place("group_by"), keys, live)
     findings.stop_if_any()
-    _note_unused_columns(keys)
+    note_unused_columns(keys)
 
     loans["continuance_class"], loans["reserving_class"] = best[1].classes, reserving[1].classes
     codes = groups.codes if groups else np.zeros(len(loans), np.int64)

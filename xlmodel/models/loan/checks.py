@@ -7,6 +7,7 @@ import pandas as pd
 
 from xlmodel.models.loan.position import Position
 from xlmodel.models.model import Check, Term
+from xlmodel.models.terms import Terms
 from xlmodel.products.loan.valuation import GROSS
 from xlmodel.products.shocks import UNSHOCKED
 from xlmodel.tables.words import say
@@ -16,18 +17,8 @@ RELATIVE_TOLERANCE = 1e-9
 
 
 def loan_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
-    def total(table: str, *plus: str, minus: tuple[str, ...] = ()) -> Term:
-        signed = [("+", key) for key in plus] + [("-", key) for key in minus]
-        formula = "".join(f"{sign}SUM({{{table}.{key}}})" for sign, key in signed)
-        value = sum(tables[table][key].sum() * (1 if sign == "+" else -1) for sign, key in signed)
-        return Term(formula.removeprefix("+"), float(value))
-
-    def figure(*names: str) -> Term:
-        return Term(
-            "+".join(f"{{out_summary.{n}}}" for n in names), sum(position.figures[n] for n in names)
-        )
-
-    flows, scr = tables["out_cash_flows"], tables["out_scr"].iloc[0]
+    terms, scr = Terms(tables), tables["out_scr"].iloc[0]
+    total, figure = terms.total, terms.figure
     turnover = sum(abs(amounts).sum() for amounts in position.cash.yearly.values())
     money = RELATIVE_TOLERANCE * max(turnover + position.figures["statutory_reserves"], 1)
     backward = float(position.values.changes[GROSS, UNSHOCKED, :, 0].sum())
@@ -69,10 +60,7 @@ def loan_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[
             total("out_account", "claims"),
         ),
         say("Discounted net results equal the PVFP"): (
-            Term(
-                "SUMPRODUCT({out_account.net_result},{out_cash_flows.discount_factor})",
-                float(tables["out_account"]["net_result"] @ flows["discount_factor"]),
-            ),
+            terms.discounted("out_account", "net_result"),
             figure("pvfp"),
         ),
     }

@@ -4,17 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlmodel.basis.arrays import Dates, Flags, Floats, Ints
+from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.dates import completed_months
 from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_HORIZON_MONTHS
 from xlmodel.basis.loans import LOAN_TYPES
+from xlmodel.models.policy_rows import DAYS_A_MONTH, Rules, dates, months_to, whole
 from xlmodel.products.loan.book import LOAN
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
-
-DAYS_A_MONTH = 30
 
 
 @dataclass(frozen=True)
@@ -25,31 +24,7 @@ class Loans:
     keys: dict[str, Floats]  # that tables can use, beyond the policies' own columns
 
 
-def _dates(policies: Table, key: str) -> Dates:
-    return policies[key].to_numpy("datetime64[D]")
-
-
-def _whole(policies: Table, key: str) -> Ints:
-    return np.nan_to_num(policies.numbers(key)).astype(np.int64)
-
-
-def _months_to(dates: Dates, day: np.datetime64) -> Ints:
-    return completed_months(np.where(np.isnat(dates), day, dates), day)
-
-
-class _Rules:
-    """Refuses cells on the rows that were read, and remembers which rows are still sound."""
-
-    def __init__(self, policies: Table, findings: Findings) -> None:
-        self.policies, self.findings = policies, findings
-        self.read, self.sound = policies.sound, policies.sound
-
-    def refuse(self, wrong: Flags, key: str, message: str) -> None:
-        self.policies.refuse_rows(self.findings, wrong & self.read, key, message)
-        self.sound = self.sound & ~wrong
-
-
-def _timing(policies: Table, time_0: np.datetime64, rules: _Rules) -> tuple[Ints, Ints, Ints]:
+def _timing(policies: Table, time_0: np.datetime64, rules: Rules) -> tuple[Ints, Ints, Ints]:
     """The loan's age and the borrower's, in months at time 0, and the term."""
     for key, stand_in in policies.declared.stand_ins.items():
         if key not in policies:
@@ -58,14 +33,14 @@ def _timing(policies: Table, time_0: np.datetime64, rules: _Rules) -> tuple[Ints
                 stand_in,
                 say("The cell is blank. Fill it in."),
             )
-    elapsed, term = _whole(policies, "elapsed_months"), 12 * _whole(policies, "term_years")
+    elapsed, term = whole(policies, "elapsed_months"), 12 * whole(policies, "term_years")
     if "start_date" in policies:
-        elapsed = _months_to(_dates(policies, "start_date"), time_0)
+        elapsed = months_to(dates(policies, "start_date"), time_0)
     if "term_months" in policies:
-        term = _whole(policies, "term_months")
-    age = 12 * _whole(policies, "entry_age") + elapsed
+        term = whole(policies, "term_months")
+    age = 12 * whole(policies, "entry_age") + elapsed
     if "birth_date" in policies:
-        age = _months_to(_dates(policies, "birth_date"), time_0)
+        age = months_to(dates(policies, "birth_date"), time_0)
     rules.refuse(
         age < elapsed,
         "birth_date",
@@ -85,7 +60,7 @@ def _timing(policies: Table, time_0: np.datetime64, rules: _Rules) -> tuple[Ints
     return elapsed, age, term
 
 
-def _check_schedule(loans: np.ndarray, rules: _Rules) -> None:
+def _check_schedule(loans: np.ndarray, rules: Rules) -> None:
     period = 12 // np.maximum(loans["frequency"], 1)
     for key in ("term_months", "deferral_months"):
         message = say("This is not a whole number of payment periods. Mend it, or the frequency.")
@@ -104,17 +79,17 @@ def _check_schedule(loans: np.ndarray, rules: _Rules) -> None:
     )
 
 
-def _open_claims(policies: Table, time_0: np.datetime64, loans: np.ndarray, rules: _Rules) -> None:
-    onset = _dates(policies, "claim_date")
+def _open_claims(policies: Table, time_0: np.datetime64, loans: np.ndarray, rules: Rules) -> None:
+    onset = dates(policies, "claim_date")
     loans["in_claim"] = in_claim = ~np.isnat(onset)
     if not in_claim.any():
         return
-    loans["claim_months"] = _months_to(onset, time_0)
+    loans["claim_months"] = months_to(onset, time_0)
     age = loans["age_months"] - loans["claim_months"]
     if "birth_date" in policies:
-        age[in_claim] = completed_months(_dates(policies, "birth_date")[in_claim], onset[in_claim])
+        age[in_claim] = completed_months(dates(policies, "birth_date")[in_claim], onset[in_claim])
     loans["claim_age"] = (age // 12).clip(0, MAX_AGE_YEARS)
-    too_early = (onset < _dates(policies, "start_date")) | (loans["entry"] > 0)
+    too_early = (onset < dates(policies, "start_date")) | (loans["entry"] > 0)
     too_early |= loans["claim_months"] > loans["elapsed_months"]
     uncovered = policies["waiting_days"].isna().to_numpy()
     rules.refuse(
@@ -136,14 +111,14 @@ def _open_claims(policies: Table, time_0: np.datetime64, loans: np.ndarray, rule
 
 def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans:
     time_0 = np.datetime64(settings["valuation_date"]) + 1
-    rules, loans = _Rules(policies, findings), np.zeros(len(policies), LOAN)
+    rules, loans = Rules(policies, findings), np.zeros(len(policies), LOAN)
     elapsed, age, loans["term_months"] = _timing(policies, time_0, rules)
     loans["entry"], loans["elapsed_months"] = np.maximum(-elapsed, 0), np.maximum(elapsed, 0)
     loans["age_months"] = age + loans["entry"]
     for key in ("capital", "interest_rate", "residual_value", "count", "share", "loading"):
         loans[key] = policies.numbers(key)
     for key in ("frequency", "deferral_months"):
-        loans[key] = _whole(policies, key)
+        loans[key] = whole(policies, key)
     for code, name in enumerate(LOAN_TYPES):
         loans["loan_type"][(policies["loan_type"] == name).to_numpy()] = code
     loans["on_initial_capital"] = policies["premium_basis"] == "initial"
@@ -177,7 +152,7 @@ def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans
     entry_age = (age - elapsed) // 12
     if "birth_date" in policies and "start_date" in policies:
         entry_age = (
-            completed_months(_dates(policies, "birth_date"), _dates(policies, "start_date")) // 12
+            completed_months(dates(policies, "birth_date"), dates(policies, "start_date")) // 12
         )
     keys = {"age": age // 12, "birth_year": born, "entry_age": entry_age, "elapsed_months": elapsed}
     keys |= {"term_months": loans["term_months"], "term_years": loans["term_months"] / 12}

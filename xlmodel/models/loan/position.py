@@ -116,11 +116,8 @@ class Position:
 
     @cached_property
     def _volumes(self) -> capital.Volumes:
-        settings, premiums = self.company.settings, self.cash.yearly["premiums"].sum(axis=0)
-        last, earlier = settings["last_year_premiums"], settings["earlier_year_premiums"]
-        last = premiums[0] if last is None else last
-        earned = np.concatenate([[last if earlier is None else earlier, last], premiums])
-        return capital.Volumes(earned[1:], earned[:-1], self.cash.best_estimate.sum(axis=0))
+        premiums = self.cash.yearly["premiums"].sum(axis=0)
+        return self.company.volumes(premiums, self.cash.best_estimate.sum(axis=0))
 
     def capital_from(self, charges: Mapping[str, Floats]) -> dict[str, Floats]:
         deferred_tax = self.company.settings["deferred_tax_liability"]

@@ -9,7 +9,7 @@ from xlmodel.basis.arrays import Floats, ratio, sum_by_year
 from xlmodel.basis.blocks import Progress
 from xlmodel.frameworks.reinsurance import Cession, SimulatedClaims, non_proportional
 from xlmodel.models.loan.cash import Cash
-from xlmodel.models.outputs import QUANTILES, by_year
+from xlmodel.models.outputs import deviation, simulation_columns
 from xlmodel.models.pricing import Company
 from xlmodel.products.loan.flows import CLAIMS
 from xlmodel.products.loan.simulation import (
@@ -29,11 +29,6 @@ class Simulated:
     standard_errors: dict[str, Floats]  # of each treaty's recoveries
 
 
-def _deviation(draws: Floats) -> Floats:
-    """Across simulations. With a single one there is none."""
-    return draws.std(axis=0, ddof=1) if len(draws) > 1 else np.full(draws.shape[1], np.nan)
-
-
 def simulate_book(cash: Cash, company: Company, ids: pd.Series, progress: Progress) -> Simulated:
     book, count, seed = cash.book, company.simulations, int(company.settings["seed"])
     per_life = [treaty for treaty in company.treaties if treaty.type == "excess_of_loss"]
@@ -44,17 +39,6 @@ def simulate_book(cash: Cash, company: Company, ids: pd.Series, progress: Progre
     streams = pd.util.hash_array(ids.to_numpy(object)[book.rows], categorize=False)
     claims = simulate(book, streams, layers, count, seed, progress)
 
-    gross = claims[GROSS_CLAIMS].sum(axis=0)
-    columns = {
-        "claims_expected": cash.yearly["claims"].sum(axis=0),
-        "claims_mean": gross.mean(axis=0),
-    }
-    columns["claims_standard_deviation"] = _deviation(gross)
-    columns["claims_standard_error"] = _deviation(gross) / np.sqrt(count)
-    columns |= dict(
-        zip(QUANTILES, np.quantile(gross, list(QUANTILES.values()), axis=0), strict=True)
-    )
-
     premiums = cash.yearly["premiums"] - sum_by_year(cash.ceded_premiums.sum(axis=(0, 1)))
     kept = cash.incurred_death_claims - cash.flows.ceded[:, :, DEATH, CLAIMS].sum(axis=(0, 1))
     mean_claim = np.nan_to_num(ratio(sum_by_year(kept), cash.by_year["deaths"]))
@@ -63,7 +47,7 @@ def simulate_book(cash: Cash, company: Company, ids: pd.Series, progress: Progre
     )
     valued = non_proportional(company.non_proportional, retained)
     return Simulated(
-        by_year(columns, 1),
+        simulation_columns(cash.yearly["claims"].sum(axis=0), claims[GROSS_CLAIMS].sum(axis=0)),
         {name: cession for name, (cession, _) in valued.items()},
-        {name: _deviation(recovered) / np.sqrt(count) for name, (_, recovered) in valued.items()},
+        {name: deviation(recovered) / np.sqrt(count) for name, (_, recovered) in valued.items()},
     )

@@ -6,14 +6,16 @@ the disabled are counted at 6, 18, 30… months. Premiums and death claims use t
 mid-year. A loan's last year counts for the months that it has left.
 """
 
+from functools import partial
+
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
+from xlmodel.basis.blocks import Progress, map_blocks, no_progress
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable
-from xlmodel.products.loan.book import Book, Terms
+from xlmodel.products.loan.book import Block, Book, Terms
 from xlmodel.products.loan.months import Loan, Months, fill_months, new_months
 from xlmodel.products.states import DEATH, DISABILITY, INCIDENCE, LAPSE, MORTALITY
 
@@ -84,10 +86,12 @@ def project_annually(
             active = closing
 
 
-def annual_step(book: Book, progress: Progress = no_progress) -> Floats:
-    def work(block: slice) -> Floats:
-        out, table = np.zeros((len(ANNUAL_ITEMS), book.years)), book.claim_tables.best_estimate
-        project_annually(book.loans[block], book.rates.of(block), book.terms, table, out)
-        return out
+def _step_block(assumptions: Book, block: Block) -> Floats:
+    book, out = assumptions.holding(block), np.zeros((len(ANNUAL_ITEMS), assumptions.years))
+    project_annually(book.loans, book.rates, book.terms, book.claim_tables.best_estimate, out)
+    return out
 
-    return np.sum([part for _, part in map_blocks(work, split(book.groups), progress)], axis=0)
+
+def annual_step(book: Book, progress: Progress = no_progress) -> Floats:
+    work = partial(_step_block, book.assumptions)
+    return np.sum([part for _, part in map_blocks(work, book.blocks(), progress)], axis=0)

@@ -1,11 +1,12 @@
 """A book of loans and its assumptions, as the kernels read them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.basis.blocks import BLOCK_POLICIES, split
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import ClaimParts
 from xlmodel.products.cohorts import ClaimTable
@@ -94,8 +95,15 @@ class Cessions(NamedTuple):
     shares: Floats  # [policy, treaty, cover]
     commissions: Floats  # [treaty], as a share of the ceded premium
 
-    def of(self, policies: slice) -> "Cessions":
-        return self._replace(shares=self.shares[policies])
+
+class Block(NamedTuple):
+    """Some loans of one group, with all that is theirs alone."""
+
+    positions: slice
+    group: int
+    loans: np.ndarray
+    rate_offsets: Ints
+    ceded_shares: Floats
 
 
 @dataclass(frozen=True)
@@ -117,3 +125,26 @@ class Book:
     @property
     def years(self) -> int:
         return -(-self.months // 12)
+
+    def _block(self, at: slice) -> Block:
+        offsets, shares = self.rates.policy_offsets[at], self.cessions.shares[at]
+        return Block(at, self.groups[at.start], self.loans[at], offsets, shares)
+
+    def blocks(self, size: int = BLOCK_POLICIES) -> list[Block]:
+        return [self._block(at) for at in split(self.groups, size)]
+
+    def holding(self, block: Block) -> "Book":
+        """The same assumptions, with that block's loans alone."""
+        return replace(
+            self,
+            loans=block.loans,
+            rows=self.rows[:0],
+            groups=self.groups[:0],
+            rates=self.rates._replace(policy_offsets=block.rate_offsets),
+            cessions=self.cessions._replace(shares=block.ceded_shares),
+        )
+
+    @property
+    def assumptions(self) -> "Book":
+        """Without its loans: what every block shares."""
+        return self.holding(self._block(slice(0, 0)))

@@ -1,12 +1,13 @@
 """Run the kernels over a whole book, and add the blocks up by group."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
-from xlmodel.products.loan.book import Book
+from xlmodel.basis.blocks import Progress, map_blocks, no_progress
+from xlmodel.products.loan.book import Block, Book
 from xlmodel.products.loan.flows import LIVES, Flows, project_flows
 from xlmodel.products.loan.reserves import RESERVE_COVERS
 from xlmodel.products.loan.valuation import Values, value_loans
@@ -46,21 +47,29 @@ def add_up(parts: Iterable[Totals]) -> Totals:
     return type(parts[0])(*(np.sum(arrays, axis=0) for arrays in zip(*parts, strict=True)))
 
 
+def _project_block(assumptions: Book, nothing: Flows, block: Block) -> Flows:
+    book, flows = assumptions.holding(block), _blank(nothing)
+    table = book.claim_tables.best_estimate
+    project_flows(book.loans, book.rates, book.cessions, book.terms, table, flows)
+    return flows
+
+
 def project(book: Book, progress: Progress = no_progress) -> list[Flows]:
     """Each group's flows."""
     nothing = _no_flows(book)
-
-    def work(block: slice) -> Flows:
-        flows, table = _blank(nothing), book.claim_tables.best_estimate
-        rates, cessions = book.rates.of(block), book.cessions.of(block)
-        project_flows(book.loans[block], rates, cessions, book.terms, table, flows)
-        return flows
-
-    groups = [nothing] * book.group_count
-    for block, flows in map_blocks(work, split(book.groups), progress):
-        group = book.groups[block.start]
-        groups[group] = add_up([groups[group], flows])
+    groups, work = [nothing] * book.group_count, partial(_project_block, book.assumptions, nothing)
+    for block, flows in map_blocks(work, book.blocks(), progress):
+        groups[block.group] = add_up([groups[block.group], flows])
     return groups
+
+
+def _value_block(
+    assumptions: Book, shocks: np.ndarray, no_flows: Flows, no_values: Values, block: Block
+) -> tuple[Flows, Values]:
+    book, flows, values = assumptions.holding(block), _blank(no_flows), _blank(no_values)
+    basis = book.terms, book.discounting, book.claim_tables
+    value_loans(book.loans, book.rates, book.cessions, *basis, shocks, flows, values)
+    return flows, values
 
 
 def value(
@@ -68,17 +77,9 @@ def value(
 ) -> tuple[list[Flows], list[Values]]:
     """Each group's flows, and its values at every year end under `shocks`."""
     no_flows, no_values = _no_flows(book), _no_values(book, len(shocks))
-
-    def work(block: slice) -> tuple[Flows, Values]:
-        flows, values = _blank(no_flows), _blank(no_values)
-        policies = book.loans[block], book.rates.of(block), book.cessions.of(block)
-        basis = book.terms, book.discounting, book.claim_tables
-        value_loans(*policies, *basis, shocks, flows, values)
-        return flows, values
-
+    work = partial(_value_block, book.assumptions, shocks, no_flows, no_values)
     all_flows, all_values = [no_flows] * book.group_count, [no_values] * book.group_count
-    for block, (flows, values) in map_blocks(work, split(book.groups), progress):
-        group = book.groups[block.start]
-        all_flows[group] = add_up([all_flows[group], flows])
-        all_values[group] = add_up([all_values[group], values])
+    for block, (flows, values) in map_blocks(work, book.blocks(), progress):
+        all_flows[block.group] = add_up([all_flows[block.group], flows])
+        all_values[block.group] = add_up([all_values[block.group], values])
     return all_flows, all_values

@@ -1,16 +1,17 @@
 """The book's claims, simulated life by life and month by month."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
+from xlmodel.basis.blocks import Progress, map_blocks, no_progress
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.draws import first_state, uniform
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable, paid_share
-from xlmodel.products.loan.book import Book, Cessions, Terms
+from xlmodel.products.loan.book import Block, Book, Cessions, Terms
 from xlmodel.products.loan.months import fill_months, new_months, possible_claims, shared_rates
 from xlmodel.products.spells import DIES, GOES_ON, active_spell, claim_spell, fill_hazards
 from xlmodel.products.states import DEATH, DISABILITY
@@ -109,6 +110,21 @@ def _add_death(
             out[year, FIRST_LAYER + layer, DEATH] += share * _in_layer(claim * kept, layers, layer)
 
 
+def _no_claims(book: Book, layers: Layers, simulations: int) -> Floats:
+    return np.zeros((simulations, book.years, FIRST_LAYER + len(layers.limits), 2))
+
+
+def _simulate_block(
+    assumptions: Book, layers: Layers, seed: int, task: tuple[Block, np.ndarray, range]
+) -> Floats:
+    block, streams, draws = task
+    book, out = assumptions.holding(block), _no_claims(assumptions, layers, len(draws))
+    policies = book.loans, streams, book.rates, book.cessions
+    basis = book.terms, book.claim_tables.best_estimate, book.settlement
+    simulate_loans(*policies, *basis, layers, seed, draws.start, out)
+    return out
+
+
 def simulate(
     book: Book,
     streams: np.ndarray,
@@ -121,21 +137,13 @@ def simulate(
 
     `streams` names each loan's random numbers.
     """
-    claims = np.zeros((simulations, book.years, FIRST_LAYER + len(layers.limits), 2))
-
-    def work(task: tuple[slice, slice]) -> Floats:
-        block, draws = task
-        policies = book.loans[block], streams[block], book.rates.of(block), book.cessions.of(block)
-        basis = book.terms, book.claim_tables.best_estimate, book.settlement
-        out = np.zeros_like(claims[draws])
-        simulate_loans(*policies, *basis, layers, seed, draws.start, out)
-        return out
-
+    claims = _no_claims(book, layers, simulations)
     tasks = [
-        (block, slice(first, first + BLOCK_SIMULATIONS))
-        for block in split(book.groups)
+        (block, streams[block.positions], range(simulations)[first : first + BLOCK_SIMULATIONS])
+        for block in book.blocks()
         for first in range(0, simulations, BLOCK_SIMULATIONS)
     ]
-    for (_, draws), part in map_blocks(work, tasks, progress):
-        claims[draws] += part
+    work = partial(_simulate_block, book.assumptions, layers, seed)
+    for (_, _, draws), part in map_blocks(work, tasks, progress):
+        claims[draws.start : draws.stop] += part
     return claims.transpose(2, 3, 0, 1)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.models.attribution import attribute
+from xlmodel.models.cluster import local
 from xlmodel.models.differences import CHANGED, Difference, input_differences, output_differences
 from xlmodel.models.model import Inputs
 from xlmodel.models.reading import read_inputs
@@ -65,7 +66,7 @@ def read_side(book: RangeSource, progress: Progress = no_progress, *, rerun: boo
     """A workbook's inputs and stored results. One that holds no results is run."""
     findings = Findings()
     try:
-        inputs = read_inputs(book, {}, findings)
+        inputs = local(read_inputs(book, {}, findings))
         outputs, settings = {} if rerun else stored_outputs(book, inputs.model), inputs.settings
         of_the_list = (settings.place("policies_file"), settings.place("policies_hash"))
         if (
