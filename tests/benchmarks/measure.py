@@ -48,7 +48,7 @@ def memory(label, work, *arguments):
 
 @cache
 def lifelib_seconds():
-    """`result_pv()` of BasicTerm_ME on 100,000 policies, in a process that then frees its memory."""
+    """`result_pv()` of BasicTerm_ME on 100,000 policies, in a process of its own."""
     with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
         return pool.submit(_time_lifelib).result()
 

@@ -39,13 +39,13 @@ def fill_schedule(
     elif loan_type == LINEAR:
         repayment = (capital - residual_value) / repayments
 
-    owed = capital
-    for start in range(0, term_months, period_months):
-        repaid = 0.0
-        if start >= deferral_months:
-            repaid = repayment
-            repayment *= growth
-        for month in range(start, start + period_months):
-            balance[month] = owed
-            payment[month] = max(owed * period_rate + repaid, 0.0) / period_months
-        owed -= repaid
+    owed, repaid, due, period_end = capital, 0.0, 0.0, 0
+    share_of_period = 1 / period_months
+    for month in range(term_months):
+        if month == period_end:
+            owed -= repaid
+            period_end += period_months
+            if month >= deferral_months:
+                repaid, repayment = repayment, repayment * growth
+            due = max(owed * period_rate + repaid, 0.0) * share_of_period
+        balance[month], payment[month] = owed, due

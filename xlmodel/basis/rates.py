@@ -14,6 +14,7 @@ class Rates(NamedTuple):
     """Several tables end to end. A rate's position is the sum of three offsets."""
 
     values: Floats
+    monthly: Floats  # each value as a monthly decrement, since a power is slow to work out
     policy_offsets: Ints  # [policy, table]
     age_offsets: Ints  # [table, age]
     year_offsets: Ints  # [table, policy year]
@@ -29,8 +30,10 @@ def pack(tables: Sequence[tuple[Grid, Floats]]) -> Rates:
         values.append(np.where(grid.rows == NOT_COVERED, np.nan, by_row[grid.rows]).ravel())
         policy_offsets.append(start + grid.classes * grid.rows[0].size)
         start += grid.rows.size
+    annual = np.concatenate(values)
     return Rates(
-        np.concatenate(values),
+        annual,
+        1.0 - (1.0 - np.minimum(annual, 1.0)) ** (1 / 12),
         np.stack(policy_offsets, axis=1),
         np.stack([grid.age_bands * grid.rows.shape[2] for grid, _ in tables]),
         np.stack([grid.year_bands for grid, _ in tables]),
@@ -38,12 +41,17 @@ def pack(tables: Sequence[tuple[Grid, Floats]]) -> Rates:
 
 
 @kernel
-def rate(rates: Rates, table: int, policy: int, age: int, policy_year: int) -> float:
-    return rates.values[
+def position(rates: Rates, table: int, policy: int, age: int, policy_year: int) -> int:
+    return (
         rates.policy_offsets[policy, table]
         + rates.age_offsets[table, age]
         + rates.year_offsets[table, policy_year]
-    ]
+    )
+
+
+@kernel
+def rate(rates: Rates, table: int, policy: int, age: int, policy_year: int) -> float:
+    return rates.values[position(rates, table, policy, age, policy_year)]
 
 
 @kernel

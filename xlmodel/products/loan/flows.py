@@ -53,13 +53,15 @@ def first_year(loan: Loan) -> int:
 
 @kernel
 def _add_lives(loan: Loan, months: Months, path: Path, lives: Floats) -> None:
+    count, mortality, lapse = loan.count, months.decrements[MORTALITY], months.decrements[LAPSE]
+    active, disabled = lives[ACTIVE, loan.entry :], lives[DISABLED, loan.entry :]
+    deaths, lapses = lives[DEATHS, loan.entry :], lives[LAPSES, loan.entry :]
     for month in range(loan.months):
-        at, mortality = loan.entry + month, months.decrements[MORTALITY, month]
-        surviving = path.active[month] * (1.0 - mortality)
-        lives[ACTIVE, at] += loan.count * path.active[month + 1]
-        lives[DISABLED, at] += loan.count * path.disabled[month + 1]
-        lives[DEATHS, at] += loan.count * (path.active[month] + path.disabled[month]) * mortality
-        lives[LAPSES, at] += loan.count * surviving * months.decrements[LAPSE, month]
+        active[month] += count * path.active[month + 1]
+        disabled[month] += count * path.disabled[month + 1]
+    for month in range(loan.months):
+        deaths[month] += count * (path.active[month] + path.disabled[month]) * mortality[month]
+        lapses[month] += count * path.active[month] * (1.0 - mortality[month]) * lapse[month]
     lives[ENTRIES, loan.entry] += loan.count
     remaining = path.active[loan.months] + path.disabled[loan.months]
     lives[MATURITIES, loan.entry + loan.months - 1] += loan.count * remaining
@@ -105,7 +107,7 @@ def add_flows(
     _add_lives(loan, months, path, out.lives)
     fill_amounts(loan, months, path, terms, amounts)
     year = first_year(loan)
-    for cover in range(2):
+    for cover in range(2 if loan.disability_months > 0 else 1):
         _add_scaled(out.amounts[year, cover], amounts[cover], loan.count, loan.entry, loan.months)
         for treaty in range(len(ceded_shares)):
             ceded, weight = out.ceded[year, treaty, cover], loan.count * ceded_shares[treaty, cover]

@@ -8,7 +8,7 @@ from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.limits import MAX_TERM_MONTHS
 from xlmodel.basis.loans import fill_schedule
-from xlmodel.basis.rates import Rates, monthly_decrement, rate
+from xlmodel.basis.rates import Rates, monthly_decrement, position, rate
 from xlmodel.products.cohorts import (
     ClaimTable,
     Cohorts,
@@ -22,6 +22,8 @@ from xlmodel.products.states import DEATH, DISABILITY, INCIDENCE, LAPSE, MORTALI
 
 Loan = Any
 """One record of `book.LOAN`."""
+SPARE_MONTHS = 12
+"""Arrays by month run this far past the loan's end: see `_hold`."""
 
 
 class Months(NamedTuple):
@@ -40,7 +42,8 @@ class Months(NamedTuple):
 
 
 @kernel
-def new_months(months: int) -> Months:
+def new_months(longest: int) -> Months:
+    months = longest + SPARE_MONTHS
     return Months(
         np.zeros((3, months)),
         np.zeros((3, months)),
@@ -64,25 +67,32 @@ def _next_change(loan: Loan, month: int) -> int:
 
 
 @kernel
+def _hold(by_month: Floats, start: int, value: float) -> None:
+    """Write a whole year, which is quicker than counting. The next change overwrites the rest."""
+    ahead = by_month[start:]
+    for month in range(SPARE_MONTHS):
+        ahead[month] = value
+
+
+@kernel
 def fill_rates(
     loan: Loan, rates: Rates, policy: int, reserving: bool, annual: Floats, monthly: Floats
 ) -> None:
     """The annual and monthly decrements, on the best-estimate or the reserving tables."""
-    offset = RESERVING_OFFSET if reserving else 0
-    for kind in (MORTALITY, INCIDENCE, LAPSE):
-        table = kind if kind == LAPSE else kind + offset
-        loading = 1.0 if kind == LAPSE else 1.0 + loan.loading
-        start, by_year, by_month = 0, 0.0, 0.0
-        while start < loan.months:
-            end = _next_change(loan, start)
-            age, year = (loan.age_months + start) // 12, (loan.elapsed_months + start) // 12 + 1
-            covered = kind != INCIDENCE or start < loan.disability_months
-            latest = loading * rate(rates, table, policy, age, year) if covered else 0.0
-            if latest != by_year:
-                by_year, by_month = latest, monthly_decrement(latest)
-            for month in range(start, end):
-                annual[kind, month], monthly[kind, month] = by_year, by_month
-            start = end
+    offset, start = RESERVING_OFFSET if reserving else 0, 0
+    while start < loan.months:
+        age, year = (loan.age_months + start) // 12, (loan.elapsed_months + start) // 12 + 1
+        for kind in (MORTALITY, INCIDENCE, LAPSE):
+            by_year = by_month = 0.0
+            if kind != INCIDENCE or start < loan.disability_months:
+                at = position(rates, kind if kind == LAPSE else kind + offset, policy, age, year)
+                by_year, by_month = rates.values[at], rates.monthly[at]
+            if loan.loading != 0 and kind != LAPSE:
+                by_year *= 1.0 + loan.loading
+                by_month = monthly_decrement(by_year)
+            _hold(annual[kind], start, by_year)
+            _hold(monthly[kind], start, by_month)
+        start = _next_change(loan, start)
 
 
 @kernel
@@ -114,27 +124,28 @@ def fill_loan_schedule(loan: Loan, balance: Floats, payment: Floats) -> None:
 def fill_months(loan: Loan, rates: Rates, policy: int, terms: Terms, out: Months) -> None:
     fill_rates(loan, rates, policy, False, out.annual, out.decrements)
     fill_loan_schedule(loan, out.balance, out.payment)
-    start = 0
+    start, premium = 0, out.pure_premium
     while start < loan.months:
-        end = _next_change(loan, start)
         age, year = (loan.age_months + start) // 12, (loan.elapsed_months + start) // 12 + 1
         covered = start < loan.disability_months
-        death_tariff = _tariff(loan, rates, policy, DEATH, age, year)
         disability_tariff = _tariff(loan, rates, policy, DISABILITY, age, year) if covered else 0.0
-        commission_rate = rate(rates, COMMISSION_TABLE, policy, age, year)
-        expense_rate = terms.admin_expense + (terms.acquisition_expense if year == 1 else 0.0)
-        for month in range(start, end):
-            balance = out.balance[loan.elapsed_months + month]
-            base = loan.share * (loan.capital if loan.on_initial_capital else balance)
-            out.pure_premium[DEATH, month] = base * death_tariff / 12
-            out.pure_premium[DISABILITY, month] = base * disability_tariff / 12
-            out.commission_rate[month] = commission_rate
-            out.expense_rate[month] = expense_rate
-            out.policy_expense[month] = terms.policy_expense[loan.entry + month]
-            out.death_claim[month] = loan.share * balance
-            payment = out.payment[loan.elapsed_months + month]
-            out.benefit[month] = loan.share * payment if covered else 0.0
-        start = end
+        _hold(premium[DEATH], start, _tariff(loan, rates, policy, DEATH, age, year) / 12)
+        _hold(premium[DISABILITY], start, disability_tariff / 12)
+        _hold(out.commission_rate, start, rate(rates, COMMISSION_TABLE, policy, age, year))
+        acquisition = terms.acquisition_expense if year == 1 else 0.0
+        _hold(out.expense_rate, start, terms.admin_expense + acquisition)
+        start = _next_change(loan, start)
+
+    balance, payment = out.balance[loan.elapsed_months :], out.payment[loan.elapsed_months :]
+    share, capital, on_capital = loan.share, loan.capital, loan.on_initial_capital
+    for cover in range(2):
+        for month in range(loan.months):
+            premium[cover, month] *= share * (capital if on_capital else balance[month])
+    expense, covered_months = terms.policy_expense[loan.entry :], loan.disability_months
+    for month in range(loan.months):
+        out.policy_expense[month] = expense[month]
+        out.death_claim[month] = share * balance[month]
+        out.benefit[month] = share * payment[month] * (month < covered_months)
     if loan.elapsed_months == 0:
         out.policy_expense[0] += terms.acquisition_per_policy
 

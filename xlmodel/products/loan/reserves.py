@@ -16,6 +16,7 @@ from xlmodel.products.cohorts import (
 )
 from xlmodel.products.loan.book import ClaimTables, Discounting
 from xlmodel.products.loan.months import (
+    SPARE_MONTHS,
     Loan,
     Months,
     fill_rates,
@@ -46,8 +47,8 @@ class ReserveRoom(NamedTuple):
 def new_reserve_room(months: int, claims: SharedRates) -> ReserveRoom:
     width = padded(months + 1)
     return ReserveRoom(
-        np.zeros((3, months)),
-        np.zeros((3, months)),
+        np.zeros((3, months + SPARE_MONTHS)),
+        np.zeros((3, months + SPARE_MONTHS)),
         claims,
         new_outgo(months),
         np.zeros(2),
