@@ -93,11 +93,15 @@ def check_inputs(book: Book) -> None:
 
 @_button
 def new_from_example(book: Book) -> None:
-    from xlmodel.models.loan import MODEL as LOAN
+    from xlmodel.models.registry import MODELS
     from xlmodel.workbook.examples import example_pages
 
-    if path := _save_as(book, "loan.xlsx", lambda: example_pages(LOAN)):
-        book.app.books.open(str(path))
+    names = ", ".join(MODELS)
+    if name := _ask(book, "XlmAskText", f"Which model? {names}", "loan").strip().lower():
+        if name not in MODELS:
+            raise refusal(name, f"There is no such model. Use one of: {names}.")
+        if path := _save_as(book, f"{name}.xlsx", lambda: example_pages(MODELS[name])):
+            book.app.books.open(str(path))
 
 
 @_button
@@ -121,12 +125,8 @@ def solve(book: Book) -> None:
 
     job = live.check_inputs(book)
     with speaking(job.language):
-        target = _ask(
-            book,
-            "XlmAskText",
-            say("The target, as in vif_scr=10%"),
-            job.inputs.settings["target"] or "",
-        )
+        suggestion = job.inputs.settings["target"] or ""
+        target = _ask(book, "XlmAskText", say("The target, as in vif_scr=10%"), suggestion)
         if target:
             with live.working(book) as progress, on_scheduler(job.inputs.settings):
                 results = solving.solve(
@@ -156,13 +156,13 @@ def compare(book: Book) -> None:
 
 @_button
 def trace(book: Book) -> None:
-    from xlmodel.workbook.trace import trace_pages
+    from xlmodel.workbook.trace import refuse_untraceable, trace_pages
 
     job = live.check_inputs(book)
     with speaking(job.language):
-        if policy_id := _ask(
-            book, "XlmAskText", say("The id of the policy"), job.inputs.tables["policies"]["id"][0]
-        ):
+        refuse_untraceable(job)
+        first = next((table["id"][0] for table in job.inputs.tables.values() if "id" in table), "")
+        if policy_id := _ask(book, "XlmAskText", say("The id of the policy"), first):
             _show(book, "Trace", trace_pages(job, policy_id, book.name)[0])
 
 

@@ -72,7 +72,7 @@ def test_the_bcac_workbook():
     ).inputs.tables
     sheets = ("Maintien incapacité", "Transitions - Nombres", "Maintien invalidité")
     for name, sheet in zip(PARTS, sheets, strict=True):
-        cells = pd.read_excel(public_file("bcac/BCAC2013.xlsx"), sheet, header=2)
+        cells = pd.read_excel(public_file("bcac/BCAC2013.xlsx"), sheet, header=2, engine="openpyxl")
         np.testing.assert_allclose(
             tables[name].frame, cells.dropna(how="all").dropna(how="all", axis=1)
         )
@@ -94,7 +94,7 @@ def test_the_tables_of_1996_load_with_a_note_on_their_rising_cells():
 
 def test_lifelibs_model_points():
     path = public_file("user_files/lifelib/model_point_table.xlsx")
-    table, expected = read_any(path), pd.read_excel(path)
+    table, expected = read_any(path), pd.read_excel(path, engine="openpyxl")
     assert (len(table), table["sum_assured"].sum()) == (10_000, expected["sum_assured"].sum())
     assert (table["issue_date"] == expected["issue_date"]).all()
 

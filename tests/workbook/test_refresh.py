@@ -281,7 +281,7 @@ def test_the_other_buttons(excel, tmp_path):
     ribbon.trace()
     assert openpyxl.load_workbook(opened[-1]._path, data_only=True)["Trace"]["E7"].value == "OK"
 
-    answers += ["", str(tmp_path / "new.xlsx")]
+    answers += ["", "Loan", str(tmp_path / "new.xlsx")]
     ribbon.new_from_example()
     ribbon.new_from_example()
     ribbon.show_help()

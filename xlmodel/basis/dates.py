@@ -7,6 +7,15 @@ from xlmodel.basis.arrays import Dates, Ints
 
 def _month_and_day(dates: Dates | np.datetime64) -> tuple[Ints, Ints]:
     days = np.asarray(dates, dtype="datetime64[D]")
+    if days.size > 10_000 and not np.isnat(days).any() and np.ptp(days).astype(int) < days.size:
+        # numpy's calendar is slow, so work each day of the range out once.
+        first, offsets = days.min(), (days - days.min()).view(np.int64)
+        month, day = _split(first + np.arange(offsets.max() + 1))
+        return month.take(offsets), day.take(offsets)
+    return _split(days)
+
+
+def _split(days: Dates) -> tuple[Ints, Ints]:
     months = days.astype("datetime64[M]")
     return months.astype(np.int64), (days - months).astype(np.int64)
 

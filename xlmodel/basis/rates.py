@@ -20,7 +20,9 @@ class Rates(NamedTuple):
     year_offsets: Ints  # [table, policy year]
 
     def of(self, policies: slice | Ints) -> "Rates":
-        return self._replace(policy_offsets=self.policy_offsets[policies])
+        offsets = self.policy_offsets
+        chosen = offsets[policies] if isinstance(policies, slice) else offsets.take(policies, 0)
+        return self._replace(policy_offsets=chosen)
 
 
 def pack(tables: Sequence[tuple[Grid, Floats]]) -> Rates:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from xlmodel.basis.arrays import Flags, Ints
 from xlmodel.tables import text
 from xlmodel.tables.columns import NUMERIC, Column, Kind
 from xlmodel.tables.raw import CellError, is_blank
@@ -193,48 +195,73 @@ def read_cell(cell: Any, column: Column, conventions: Conventions) -> Any:
     return value
 
 
+def _plain_numbers(texts: pd.Series, decimal_mark: str | None) -> pd.Series:
+    """Digits with at most the known decimal mark, read all at once. Any other text gives NaN."""
+    fraction = {"point": r"(\.[0-9]+)?", "comma": "(,[0-9]+)?"}.get(decimal_mark or "", "")
+    plain = texts.where(texts.str.fullmatch(f"-?[0-9]+{fraction}"))
+    return plain.str.replace(",", ".").astype(float)
+
+
+def _plainly_right(cells: pd.Series, column: Column, mark: str | None) -> tuple[pd.Series, Flags]:
+    """Values that need no more than array operations, and which of them are sound."""
+    kind, is_text = column.unit.kind, isinstance(cells.dtype, pd.StringDtype)
+    if column.choices:
+        pass
+    elif kind in NUMERIC and (is_text or cells.dtype.kind in "iuf"):
+        numbers = _plain_numbers(cells, mark) if is_text else cells
+        values = numbers.to_numpy(dtype=float, na_value=np.nan)
+        low = -np.inf if column.low is None else column.low
+        high = np.inf if column.high is None else column.high
+        sound = np.isfinite(values) & (values >= low) & (values <= high)
+        return pd.Series(values), sound & (kind is not Kind.WHOLE or values == np.round(values))
+    elif kind is Kind.DATE and cells.dtype.kind == "M" and cells.dt.tz is None:
+        days = cells.to_numpy().astype("datetime64[D]")
+        low, high = (np.datetime64(d) for d in (column.low or date.min, column.high or date.max))
+        return pd.Series(days), (days >= low) & (days <= high)
+    elif kind is Kind.TEXT and (is_text or cells.dtype.kind in "iu"):
+        words = cells.str.strip() if is_text else cells.convert_dtypes(dtype_backend="pyarrow")
+        words = words.astype("string[pyarrow]").astype("str")
+        return words, (words.notna() & (words != "")).to_numpy(bool)
+    return typed([None] * len(cells), column), np.zeros(len(cells), bool)
+
+
 class Distinct:
     """A column's distinct cells, so that each is read once however long the column is."""
 
     def __init__(self, cells: pd.Series) -> None:
-        self.codes, self.cells = pd.factorize(cells, use_na_sentinel=False)
-        if self.cells.dtype == object and pd.api.types.infer_dtype(self.cells) == "floating":
-            self.cells = self.cells.astype(float)
+        self._all = cells.reset_index(drop=True)
+
+    @cached_property
+    def _factorized(self) -> tuple[Ints, pd.Index]:
+        codes, cells = pd.factorize(self._all, use_na_sentinel=False)
+        if cells.dtype == object:
+            dtype = {"floating": float, "string": "str"}.get(pd.api.types.infer_dtype(cells))
+            cells = cells.astype(dtype) if dtype else cells
+        return codes, cells
+
+    @property
+    def codes(self) -> Ints:
+        return self._factorized[0]
+
+    @property
+    def cells(self) -> pd.Index:
+        return self._factorized[1]
 
     @property
     def texts(self) -> list[str]:
-        if self.cells.dtype.kind in "iufbM":
+        if self._all.dtype.kind in "iufbM":
             return []
         return [cell for cell in self.cells.tolist() if isinstance(cell, str)]
 
-    def _plainly_right(self, column: Column) -> tuple[Any, np.ndarray]:
-        """Values that need no more than array operations, and which of them are sound."""
-        kind, cells = column.unit.kind, self.cells
-        if column.choices:
-            pass
-        elif kind in NUMERIC and cells.dtype.kind in "iuf":
-            values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
-            low = -np.inf if column.low is None else column.low
-            high = np.inf if column.high is None else column.high
-            sound = np.isfinite(values) & (values >= low) & (values <= high)
-            return values, sound & ((values == np.round(values)) | (kind is not Kind.WHOLE))
-        elif kind is Kind.DATE and cells.dtype.kind == "M" and cells.tz is None:
-            days = cells.to_numpy().astype("datetime64[D]")
-            low, high = (
-                np.datetime64(day) for day in (column.low or date.min, column.high or date.max)
-            )
-            return days, (days >= low) & (days <= high)
-        elif kind is Kind.TEXT and (
-            cells.dtype.kind in "iu" or isinstance(cells.dtype, pd.StringDtype)
-        ):
-            words = pd.Series(cells).astype("str").str.strip()
-            return words.to_numpy(object, copy=True), (words.notna() & (words != "")).to_numpy(bool)
-        return np.empty(len(cells), _DTYPES.get(kind, object)), np.zeros(len(cells), bool)
-
     def read(self, column: Column, conventions: Conventions) -> tuple[pd.Series, dict[int, str]]:
         """The typed column, with no value where a cell is wrong, and the message for each code."""
-        values, sound = self._plainly_right(column)
-        faults = {}
+        mark, faults = conventions.decimal_mark, {}
+        if not column.choices and (self._all.dtype.kind in "iufM" or self._is_text(column)):
+            whole, sound = _plainly_right(self._all, column, mark)
+            if sound.all():
+                return whole, {}
+        plain, sound = _plainly_right(pd.Series(self.cells), column, mark)
+        values = plain.to_numpy(_DTYPES.get(column.unit.kind, object), copy=True)
         others = np.flatnonzero(~sound)
         for code, cell in zip(others.tolist(), self.cells[others].tolist(), strict=True):
             try:
@@ -242,6 +269,9 @@ class Distinct:
             except CellFault as fault:
                 values[code], faults[code] = None, str(fault)
         return typed(values, column).take(self.codes).reset_index(drop=True), faults
+
+    def _is_text(self, column: Column) -> bool:
+        return column.unit.kind is Kind.TEXT and isinstance(self._all.dtype, pd.StringDtype)
 
     def rows_of(self, faults: dict[int, str]) -> tuple[np.ndarray, Iterator[str]]:
         rows = np.flatnonzero(np.isin(self.codes, list(faults)))

@@ -115,6 +115,10 @@ def _refuse_missing(table: Table, findings: Findings) -> bool:
     return bool(missing)
 
 
+def _all_differ(cells: pd.Series) -> bool:
+    return len(cells.array.unique()) == len(cells)
+
+
 def _refuse_repeats(table: Table, findings: Findings) -> None:
     keys = [table.declared.unique] if table.declared.unique else []
     if table.declared.shape in (Shape.LOOKUP, Shape.DURATIONS):
@@ -125,6 +129,8 @@ def _refuse_repeats(table: Table, findings: Findings) -> None:
             )
             table.refuse_rows(findings, np.arange(len(table)) == 1, None, message)
     if not keys or not all(key in table for key in keys):
+        return
+    if table.declared.unique and _all_differ(table.frame[keys[0]]):
         return
     frame = table.frame[keys]
     if not table.declared.unique:

@@ -87,8 +87,11 @@ def _claim_tables(
 
 
 def _order(loans: np.ndarray, groups: Ints, live: Ints) -> Ints:
-    keys = (loans["age_months"], loans["reserving_class"], loans["continuance_class"], groups)
-    return live[np.lexsort([key[live] for key in keys])]
+    rank = groups
+    for key in ("continuance_class", "reserving_class", "age_months"):
+        rank = rank * (loans[key].max() + 1) + loans[key]
+    rank = rank[live]
+    return live[np.argsort(rank.astype(np.min_scalar_type(rank.max())), kind="stable")]
 
 
 def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = None) -> Portfolio:
@@ -118,7 +121,7 @@ def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = N
     loans["continuance_class"], loans["reserving_class"] = best[1].classes, reserving[1].classes
     codes = groups.codes if groups else np.zeros(len(loans), np.int64)
     rows = _order(loans, codes, live)
-    loans = loans[rows]
+    loans = loans.take(rows)
     months = int((loans["entry"] + loans["months"]).max()) + len(settlement) - 1
     company = Company(read_curve(tables["curve"]), tax_rates, treaties, settings)
     shares = ceded_shares(company.proportional, loans["share"] * loans["capital"], len(COVERS))
