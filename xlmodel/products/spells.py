@@ -7,6 +7,7 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.draws import uniform
+from xlmodel.basis.inlining import inlined
 from xlmodel.products.cohorts import Cohorts
 from xlmodel.products.states import INCIDENCE, LAPSE, MORTALITY
 
@@ -21,7 +22,7 @@ def hazard_of(staying: float) -> float:
     return -math.log(staying) if staying > 0 else _CERTAIN
 
 
-@kernel
+@inlined
 def month_reached(hazards: Floats, time: int, months: int, draw: float) -> int:
     """From `time`, the month of an event with these cumulative hazards; `months` if it is later."""
     reached = hazards[time] - math.log(draw)

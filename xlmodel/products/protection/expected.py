@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from xlmodel.basis.arrays import Ints
-from xlmodel.basis.blocks import BLOCK_POLICIES, Progress, map_blocks, no_progress, split
+from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.limits import MAX_AGE_YEARS
 from xlmodel.basis.rates import Rates
@@ -14,6 +14,7 @@ from xlmodel.products.protection.peers import Course, fill_course, new_course
 from xlmodel.products.protection.projection import Projected, States, new_states, project_peers
 from xlmodel.products.protection.valuation import Values, value_peers
 
+SMALLEST_BLOCK, LARGEST_BLOCK = 128, 4096
 MOST_PEERS = 64
 """Taken together, so that their recent months stay in the processor's nearest cache."""
 
@@ -80,8 +81,9 @@ def value(
 ) -> tuple[Projected, Values]:
     """The expected flows, and what the `shocks` do to their value. With none, that stays at 0."""
     projected, values = _empty(book.months, len(shocks))
+    size = min(max(len(book.lives) // 8, SMALLEST_BLOCK), LARGEST_BLOCK)
     work = partial(_work, book.rates.of(slice(0)), book.basis, shocks)
-    for _, (flows, valued) in map_blocks(work, book.blocks(BLOCK_POLICIES), progress):
+    for _, (flows, valued) in map_blocks(work, book.blocks(size), progress):
         for total, part in zip((*projected, *values), (*flows, *valued), strict=True):
             total += part
     return projected, values

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.basis.rates import Rates, rate
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection.book import (
@@ -107,7 +108,7 @@ def open_claim_rows(life: np.record, basis: Basis) -> tuple[int, int]:
     )
 
 
-@kernel
+@inlined
 def fill_reserves(
     stay: Floats,
     benefit: Floats,
@@ -138,7 +139,7 @@ def fill_exits(course: Course, survivors: Floats, months: int, exits: Floats) ->
                 exits[month, duration] = ending + (exits[month, duration] if cause else 0.0)
 
 
-@kernel
+@inlined
 def add_rows(weights: Floats, count: int, rows: Floats, first: int, total: Floats) -> None:
     """Add `count` rows from `first`, each times its weight. Four at a time spare memory traffic."""
     whole = count - count % 4

@@ -10,6 +10,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import value_parts
 from xlmodel.products.cohorts import paid_share
@@ -28,6 +29,7 @@ from xlmodel.products.states import INCIDENCE, MORTALITY
 
 LIVES, PREMIUMS, BENEFITS = range(3)
 """The three ways of adding peers up."""
+VECTOR = 32
 
 
 class States(NamedTuple):
@@ -50,6 +52,8 @@ class Projected(NamedTuple):
 
 @kernel
 def new_states(months: int, peers: int, durations: int) -> States:
+    """All but a few peers are padded with empty ones, since whole vectors are the faster."""
+    peers = -(-peers // VECTOR) * VECTOR if peers > VECTOR // 4 else peers
     return States(
         np.zeros((months + 1, peers)),
         np.zeros((months, peers)),
@@ -112,7 +116,7 @@ def _step_healthy(course: Course, states: States, months: int, flows: Floats) ->
             flows[month, book.MATURITIES] += staying * alive[month + 1]
 
 
-@kernel
+@inlined
 def _add_claims(
     lasting: Floats,
     monthly: Floats,

@@ -15,6 +15,7 @@ from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.blocks import Progress, map_blocks
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.draws import first_state, uniform
+from xlmodel.basis.inlining import inlined
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection import book as items
@@ -75,13 +76,13 @@ WALK = np.dtype(
 IN_FORCE = -1
 
 
-@kernel
+@inlined
 def _draw(walk: np.record) -> float:
     draw, walk["state"] = uniform(walk.state)
     return draw
 
 
-@kernel
+@inlined
 def _wait(walk: np.record, monthly: Floats, kind: int, first: int, last: int) -> int:
     """The first month whose draw brings the event, or `last` if none before it does."""
     for month in range(first, last):
@@ -90,7 +91,7 @@ def _wait(walk: np.record, monthly: Floats, kind: int, first: int, last: int) ->
     return last
 
 
-@kernel
+@inlined
 def _start(walk: np.record, life: np.record, hazards: Floats) -> None:
     walk["time"], walk["exit"] = 0, IN_FORCE
     walk["death"] = month_reached(hazards[MORTALITY], walk.time, life.months, _draw(walk))
@@ -101,7 +102,7 @@ def _start(walk: np.record, life: np.record, hazards: Floats) -> None:
     walk["recovery"] = -life.healthy_months
 
 
-@kernel
+@inlined
 def _renew(walk: np.record, rules: Rules, was_in_claim: bool) -> float:
     """Pass an anniversary, and return the fall in the premium's coefficient."""
     before = walk.coefficient
@@ -114,7 +115,7 @@ def _renew(walk: np.record, rules: Rules, was_in_claim: bool) -> float:
     return before - walk.coefficient
 
 
-@kernel
+@inlined
 def _healthy_spell(
     walk: np.record, life: np.record, rules: Rules, chances: Chances, out: Floats
 ) -> None:
@@ -143,7 +144,7 @@ def _healthy_spell(
         walk["time"], walk["exit"] = onset, items.MATURITIES if onset == life.months else IN_FORCE
 
 
-@kernel
+@inlined
 def _claim_spell(
     walk: np.record,
     life: np.record,
@@ -155,30 +156,32 @@ def _claim_spell(
     out: Floats,
 ) -> None:
     """Move on to the end of a claim. `reserves` is by month from now."""
-    onset, duration, limit = walk.time, 0 if is_new else life.claim_months, len(lasting) - 1
-    premium, benefit = life.weight * life.premium, life.weight * life.benefit
-    threshold, goes_on = _draw(walk) * lasting[duration], True
-    while goes_on and walk.exit == IN_FORCE:
-        month = walk.time
-        if month == walk.anniversary:
-            out[month - 1, items.PREMIUMS] += premium * _renew(walk, rules, month > onset)
-        is_onset = is_new and month == onset
-        out[month, items.NEW_RESERVE if is_onset else items.RESERVE] += (
-            benefit * reserves[month - onset]
-        )
-        if waiver and not is_onset:
-            out[month, items.PREMIUMS] -= premium * walk.coefficient
-            out[max(month - 1, 0), items.PREMIUMS] += premium * walk.coefficient * (month > 0)
-        half = benefit / 2 * paid_share(duration, life.deferred_months)
-        walk["time"], duration = month + 1, duration + 1
-        goes_on = lasting[duration] > threshold
-        out[month, items.OPENING_BENEFITS] += half
-        out[month, items.CLOSING_BENEFITS] += half * goes_on
-        out[month, items.DISABLED] += life.weight * (goes_on and duration < limit)
-        if goes_on and (duration == limit or walk.time == life.months):
-            walk["exit"] = items.CLAIM_LIMITS if duration == limit else items.MATURITIES
-    walk["claims"], walk["recovery"] = walk.claims + 1, walk.time
-    walk["claim_months"] += walk.time - onset
+    onset, lasted, limit = walk.time, 0 if is_new else life.claim_months, len(lasting) - 1
+    weight, benefit, deferred = life.weight, life.weight * life.benefit, life.deferred_months
+    threshold, last = _draw(walk) * lasting[lasted], min(onset + limit - lasted, life.months)
+    end, goes_on, reserve = onset, True, items.NEW_RESERVE if is_new else items.RESERVE
+    while goes_on and end < last:
+        half, lasted = benefit / 2 * paid_share(lasted, deferred), lasted + 1
+        goes_on, flows = lasting[lasted] > threshold, out[end]
+        flows[reserve] += benefit * reserves[end - onset]
+        flows[items.OPENING_BENEFITS] += half
+        flows[items.CLOSING_BENEFITS] += half * goes_on
+        flows[items.DISABLED] += weight * (goes_on & (lasted < limit))
+        end, reserve = end + 1, items.RESERVE
+    if goes_on:
+        walk["exit"] = items.CLAIM_LIMITS if lasted == limit else items.MATURITIES
+
+    # A life that is in claim when a premium is due may have it waived.
+    premium, first = weight * life.premium, onset + is_new
+    if waiver and first:
+        out[first - 1, items.PREMIUMS] += premium * walk.coefficient
+    while walk.anniversary < end:
+        month = walk.anniversary - 1
+        out[month, items.PREMIUMS] += premium * _renew(walk, rules, True) * (not waiver)
+    if waiver:
+        out[end - 1, items.PREMIUMS] -= premium * walk.coefficient
+    walk["time"] = walk["recovery"] = end
+    walk["claims"], walk["claim_months"] = walk.claims + 1, walk.claim_months + end - onset
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
@@ -17,6 +18,7 @@ from xlmodel.products.protection.peers import (
     Course,
     add_rows,
     fill_exits,
+    first_anniversary,
     in_month,
     open_claim_rows,
 )
@@ -45,7 +47,7 @@ class Pass(NamedTuple):
     at_end: Floats  # [month, peer], the value if healthy before any lapse
 
 
-@kernel
+@inlined
 def _claim_costs(
     lasting: Floats,
     unshocked: Floats,
@@ -131,7 +133,7 @@ def _value_claims(
     return open_costs
 
 
-@kernel
+@inlined
 def _healthy_costs(prices: Prices, room: Pass, month: int) -> tuple[float, float, float]:
     """Of a month that starts healthy, with any claim that starts in it."""
     ill, costs = room.incidence[month], room.onset_costs
@@ -185,14 +187,13 @@ def _later_values(
 
 @kernel
 def _lapse_changes(
-    prices: Prices, alive: Floats, states: States, room: Pass, shock: np.record
+    lives: np.ndarray, prices: Prices, alive: Floats, states: States, room: Pass, shock: np.record
 ) -> Floats:
     """As [year end, peer]: the extra lives kept on each later anniversary, valued under shock."""
     months, peers = states.lapse.shape
-    for month in range(months):
-        for peer in range(peers):
-            rate = states.lapse[month, peer]
-            room.lapse[month, peer] = shocked_rate(shock, LAPSE, rate) if rate else 0.0
+    for peer in range(len(lives)):
+        for month in range(first_anniversary(lives[peer].elapsed_months) - 1, months, 12):
+            room.lapse[month, peer] = shocked_rate(shock, LAPSE, states.lapse[month, peer])
     _step_back(prices, alive, states, room, 0, months)
     change, changes = np.zeros(peers), np.zeros((months // 12 + 1, peers))
     for month in range(months - 1, -1, -1):
@@ -213,7 +214,7 @@ def _value_after_recovery(
     """The value at `time` of the healthy, and of the claims then open once they end more slowly."""
     unshocked, slower = basis.claims.survivors, basis.claims.slower_survivors
     healthy, weights, months = states.healthy, states.scratch, len(room.at_end)
-    value, recovered = 0.0, np.zeros(len(lives))
+    value, recovered = 0.0, np.zeros(healthy.shape[1])
     for onset in range(max(time + 1 - len(weights), 0), time):
         lasted = time - onset
         span = min(len(weights) - lasted, months - time)
@@ -230,8 +231,9 @@ def _value_after_recovery(
                         slower[row, lasted + step] - slower[row, lasted + step + 1]
                     )
         add_rows(weights, span, room.at_end, time, recovered)
-        for peer in range(len(lives)):
-            value += healthy[onset, peer] * course.monthly[INCIDENCE, onset] * recovered[peer]
+        ill = course.monthly[INCIDENCE, onset]
+        for peer in range(len(recovered)):
+            value += healthy[onset, peer] * ill * recovered[peer]
             recovered[peer] = 0.0
     for peer in range(len(lives)):
         value += healthy[time, peer] * room.at_start[time, peer]
@@ -320,7 +322,7 @@ def value_peers(
         room.incidence,
         room.onset_costs,
         room.exits,
-        np.empty((months, peers)),
+        np.zeros((months, peers)),
         room.at_start,
         room.at_end,
     )
@@ -349,7 +351,9 @@ def value_peers(
         if moves_deaths:
             values = _later_values(prices, course, states, room, shocks[lane], life.age_months)
         elif moves_lapses:
-            values = _lapse_changes(prices, course.alive, states, with_own_lapses, shocks[lane])
+            values = _lapse_changes(
+                lives, prices, course.alive, states, with_own_lapses, shocks[lane]
+            )
         else:
             continue
         for year in range(years):
