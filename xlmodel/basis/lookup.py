@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Ints
-from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_TERM_MONTHS
+from xlmodel.basis.limits import MAX_AGE_YEARS
 
 MOVING_KEYS = ("age", "policy_year")
 """The keys whose value changes along a projection."""
 AGES = np.arange(MAX_AGE_YEARS + 1)
-POLICY_YEARS = np.arange(MAX_TERM_MONTHS // 12 + 2)
+POLICY_YEARS = np.arange(MAX_AGE_YEARS + 2)
 NOT_COVERED = -1
 
 Values: TypeAlias = np.ndarray | pd.Categorical
