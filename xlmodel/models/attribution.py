@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,19 @@ from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 Step = Callable[[Inputs], Inputs]
+
+
+class OwnSteps(NamedTuple):
+    steps: dict[str, Step]  # taken first, in this order
+    covered: set[str]  # the settings and tables that they bring from old to new
+
+
+@runtime_checkable
+class Explainable(Protocol):
+    """A calculation whose field has its own way to split a movement."""
+
+    def steps_to(self, new: Any) -> OwnSteps:
+        """`new` is the later calculation."""
 
 
 def _with_table(name: str, table: Table | None, inputs: Inputs) -> Inputs:
@@ -37,18 +50,23 @@ def _policy_steps(old: Table, new: Table) -> dict[str, Step]:
     }
 
 
-def _steps(old: Inputs, new: Inputs) -> list[dict[str, Step]]:
+def _steps(job: Job, new: Inputs) -> list[dict[str, Step]]:
     """Chains of steps. A chain keeps its order, but may wait for another."""
-    chains: list[dict[str, Step]] = [
+    old, own = job.inputs, OwnSteps({}, set())
+    if isinstance(job.calculation, Explainable):
+        own = job.calculation.steps_to(prepare(new).calculation)
+    chains: list[dict[str, Step]] = [own.steps]
+    chains += [
         {change.key: partial(Inputs.with_settings, **{change.key: new.settings[change.key]})}
         for change in setting_differences(old, new)
+        if change.key not in own.covered
     ]
     for name in dict.fromkeys([*old.tables, *new.tables]):
-        if name != "policies" and table_differences(
+        if name not in {"policies", *own.covered} and table_differences(
             name, old.tables.get(name), new.tables.get(name)
         ):
             chains.append({name: partial(_with_table, name, new.tables.get(name))})
-    if "policies" in old.tables and "policies" in new.tables:
+    if "policies" in (old.tables.keys() & new.tables.keys()) - own.covered:
         chains.append(_policy_steps(old.tables["policies"], new.tables["policies"]))
     return [chain for chain in chains if chain]
 
@@ -77,7 +95,8 @@ def attribute(
     Steps that cannot be run apart are taken together. Whatever the reruns do not account for,
     such as an edited cell or another version of the engine, is a last step of its own.
     """
-    names, chains = list(old.model.headlines), _steps(old, new)
+    job = prepare(old)
+    names, chains = list(old.model.headlines), _steps(job, new)
     runs = 1 + sum(map(len, chains))
 
     def figures(job: Job, done: int) -> pd.Series:
@@ -85,8 +104,7 @@ def attribute(
             job.calculation.figures(part_of(progress, done / runs, (done + 1) / runs))
         )[names]
 
-    job, rows = prepare(old), dict[str, pd.Series]()
-    reached = figures(job, 0)
+    reached, rows = figures(job, 0), dict[str, pd.Series]()
     while any(chains):
         if (found := _next_step(job.inputs, chains)) is None:
             found, chains = (

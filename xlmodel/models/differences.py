@@ -65,6 +65,8 @@ def unequal(old: pd.Series, new: pd.Series, tolerance: float, floor: float = 0.0
 
 def row_keys(frame: pd.DataFrame, keys: Sequence[str]) -> pd.Index:
     """One text for each row. Rows with the same keys are told apart by their order."""
+    if frame.empty:
+        return pd.Index([], dtype=str)
     parts = [frame[key].map(lambda cell: "" if pd.isna(cell) else as_text(cell)) for key in keys]
     named = [
         part if len(keys) == 1 and frame[key].dtype.kind not in "if" else f"{key} " + part

@@ -61,6 +61,7 @@ OUTPUT_CHANGES = OutputTable(
 def attribution_table(model: Model) -> OutputTable:
     figures = [model.figure(name) for name in model.headlines]
     charted = {
+        "reserve": "From the old reserve to the new",
         "vif": "From the old VIF to the new",
         "scr": "From the old SCR to the new",
         "best_estimate": "From the old best estimate to the new",

@@ -25,7 +25,9 @@ def row_of(policies: Table, policy_id: str) -> int:
 
 
 def put_comparison(
-    page: Page, lines: dict[str, tuple[Expression, Expression | float, Expression | None]]
+    page: Page,
+    lines: dict[str, tuple[Expression, Expression | float, Expression | None]],
+    heading: str = "",
 ) -> bool:
     """Each line has the formulas' figure, the engine's, and any sum of their monthly gaps."""
     rows, agree = [], True
@@ -47,7 +49,7 @@ def put_comparison(
         page.write(row - 1, 4, verdict.formula, STATUS)
         agree &= verdict.value == "OK"
     headers = [
-        say("Total over all months"),
+        heading or say("Total over all months"),
         say("In formulas"),
         say("From the engine"),
         say("Difference"),

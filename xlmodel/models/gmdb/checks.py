@@ -1,0 +1,90 @@
+"""The identities that a gmdb run must keep, as they stand on the Checks sheet."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from xlmodel.models.gmdb.position import Position
+from xlmodel.models.model import Check, Term
+from xlmodel.models.terms import Terms
+from xlmodel.tables.words import say
+
+RELATIVE_TOLERANCE = 1e-9
+"""Of the book's legs, of its savings, or of its number of contracts."""
+
+
+def _number(value: float) -> Term:
+    return Term(f"{value:.15G}", float(value))
+
+
+def gmdb_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
+    summary = tables["out_summary"].set_index("name")["value"]
+
+    terms = Terms(tables)
+    total, cell, figure = terms.total, terms.cell, terms.figure
+
+    modules = [cell("out_scr", key, 0) for key in ("life", "market", "default")]
+    squares, plain = (
+        "+".join(f"{m.formula}^2" for m in modules),
+        "+".join(m.formula for m in modules),
+    )
+    values = [module.value for module in modules]
+    bscr = math.sqrt(0.75 * sum(value**2 for value in values) + 0.25 * sum(values) ** 2)
+    legs = list(tables["out_legs"])[1:]
+    pairs = {
+        say("The contracts' reserves add up to the booked one"): (
+            total("out_policies", "reserve"),
+            figure("reserve"),
+        ),
+        say("The legs by year add up to those by contract"): (
+            total("out_legs", *legs),
+            total("out_policies", *legs),
+        ),
+        say("The run-off starts from the booked reserve"): (
+            cell("out_reserves", "statutory_reserves", 0),
+            figure("reserve"),
+        ),
+        say("Discounted outgo equals the contracts' best estimates"): (
+            total("out_cash_flows", minus=("present_value",)),
+            total("out_policies", "best_estimate"),
+        ),
+        say("The backward pass behind the SCR finds the same best estimate"): (
+            figure("best_estimate"),
+            _number(position.backward["best_estimate"][0]),
+        ),
+        say("The BSCR aggregates its modules"): (
+            Term(f"SQRT(0.75*({squares})+0.25*({plain})^2)", bscr),
+            figure("bscr"),
+        ),
+    }
+    money = RELATIVE_TOLERANCE * max(total("out_legs", *legs).value, summary["bscr"], 1)
+    checks = [Check(label, left, right, money) for label, (left, right) in pairs.items()]
+    opening, closing = (
+        figure("contracts"),
+        cell("out_cash_flows", "active", len(tables["out_cash_flows"]) - 1),
+    )
+    left_force = Term(f"{opening.formula}-{closing.formula}", opening.value - closing.value)
+    exits = total("out_cash_flows", "deaths", "lapses", "maturities")
+    checks.append(
+        Check(
+            say("Every contract stays in force, or leaves in one way"),
+            left_force,
+            exits,
+            RELATIVE_TOLERANCE * summary["contracts"],
+        )
+    )
+    if built := position.portfolio.built:
+        movements = list(tables["out_savings"])[2:-1]
+        savings = built.eligible_savings[position.portfolio.built_rows >= 0].sum()
+        turnover = tables["out_savings"][movements].abs().to_numpy().sum()
+        label = say("Past movements add up to the eligible savings of today")
+        checks.append(
+            Check(
+                label,
+                total("out_savings", *movements),
+                _number(savings),
+                RELATIVE_TOLERANCE * max(turnover, 1),
+            )
+        )
+    return checks

@@ -1,0 +1,59 @@
+"""The one or two lives of each contract."""
+
+import numpy as np
+import pandas as pd
+
+from xlmodel.basis.dates import add_months
+from xlmodel.basis.limits import MAX_AGE_YEARS
+from xlmodel.models.gmdb.extract import Extract
+from xlmodel.tables.settings import Settings
+from xlmodel.tables.words import say
+
+
+def tidy_insureds(insureds: Extract) -> None:
+    """One row for each life on each contract, with the birth date that any of its rows gives."""
+    born = insureds["birth_date"].groupby(insureds["id"]).transform("first")
+    differs = insureds["birth_date"].notna() & (insureds["birth_date"] != born)
+    insureds.refuse(
+        differs, "birth_date", say("An earlier row gives this person another birth date. Mend one.")
+    )
+    insureds.frame = insureds.frame.assign(known=born)
+    undated = insureds["birth_date"].isna()
+    has_dated_row = (~undated).groupby([insureds["id"], insureds["contract"]]).transform("any")
+    insureds.flag(undated & born.notna() & ~has_dated_row, "undated_row")
+    insureds.drop(undated & has_dated_row, "undated_row")
+    insureds.frame["birth_date"] = insureds.frame.pop("known")
+    if not differs.any():
+        insureds.refuse_repeats(["id", "contract"])
+        third = (
+            insureds.frame.drop_duplicates(["id", "contract"]).groupby("contract").cumcount() >= 2
+        )
+        insureds.refuse(
+            third.reindex(insureds.frame.index, fill_value=False),
+            "contract",
+            say("A contract has two lives at most. Remove this row."),
+        )
+
+
+def lives_of(
+    contracts: Extract, insureds: Extract, kept: np.ndarray, settings: Settings
+) -> pd.DataFrame:
+    """By contract: birth dates and sexes. A life with no usable date is born default_age ago."""
+    time_0, owner = (
+        np.datetime64(settings["valuation_date"]) + 1,
+        insureds["contract_row"].to_numpy(),
+    )
+    born, default = insureds["birth_date"], add_months(time_0, -12 * int(settings["default_age"]))
+    inconsistent = born > contracts["start_date"].to_numpy()[owner]
+    inconsistent |= born <= add_months(time_0, -12 * MAX_AGE_YEARS)
+    insureds.flag(inconsistent & kept[owner], "inconsistent_age")
+    insureds.flag(born.isna() & kept[owner], "default_age")
+    people = insureds.frame.assign(birth_date=born.mask(inconsistent | born.isna(), default))
+    people = people.sort_values("id").set_index("contract_row")[["birth_date", "sex"]]
+    is_second, every = people.index.duplicated(), range(len(contracts))
+    first, second = people[~is_second].reindex(every), people[is_second].reindex(every)
+
+    contracts.flag(first["birth_date"].isna() & kept, "default_age")
+    first["birth_date"] = first["birth_date"].fillna(pd.Timestamp(default))
+    known = people["birth_date"].mask(people["birth_date"] == default).groupby(level=0).min()
+    return first.join(second.add_prefix("second_")).assign(eldest_born=known)

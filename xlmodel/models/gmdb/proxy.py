@@ -1,0 +1,107 @@
+"""The `proxy` input: index moves turned into moves of unit prices, then into a reserve."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats, ratio
+from xlmodel.models.gmdb.exposures import Exposures
+from xlmodel.models.gmdb.stresses import RATE_BUMP, with_rates_moved
+from xlmodel.products.gmdb import proxy
+from xlmodel.products.gmdb.valuation import totals
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say
+
+_FITTED_ON = ("reserve", "impact_up", "impact_down")
+_INDICES = {"equity": "equity_index", "currency": "exchange_rate", "interest": "yield"}
+
+
+@dataclass(frozen=True)
+class Proxy:
+    table: Table
+    exposures: Exposures
+    moves: dict[str, Floats]  # in unit prices, by factor
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        table, portfolio = self.table, self.exposures.portfolio
+        book, fit = portfolio.book, table.frame.reindex(columns=_FITTED_ON).astype(float)
+        is_ours, discounting = fit["reserve"].isna().to_numpy(), np.zeros(len(table))
+        if is_ours.any():
+            now, up, down = (
+                totals(book.with_prices(move))[0]["reserve"]
+                for move in (0.0, proxy.PRICES_UP, proxy.PRICES_DOWN)
+            )
+            fit.loc[is_ours] = now, up - now, down - now
+        if is_ours.any() and portfolio.settings["proxy_rates"] == "duration":
+            up, down = (
+                totals(with_rates_moved(portfolio, shift))[0]["reserve"]
+                for shift in (RATE_BUMP, -RATE_BUMP)
+            )
+            discounting = is_ours * (up - down) / (2 * RATE_BUMP) * _change(table, "yield")
+        reserve, impact_up, impact_down = fit.to_numpy().T
+        effects = {
+            f"{name}_effect": proxy.effect(move, impact_up, impact_down)
+            for name, move in self.moves.items()
+        }
+        estimate = np.maximum(reserve + sum(effects.values()) + discounting, 0)
+        fitted = np.all([proxy.fitted(move) for move in self.moves.values()], axis=0)
+        error = estimate - table.numbers("full_run")
+        return {
+            "name": table["name"],
+            **{f"{name}_move": move for name, move in self.moves.items()},
+            "reserve": reserve,
+            **effects,
+            "discounting_effect": discounting,
+            "estimate": estimate,
+            "full_run": table["full_run"],
+            "error": error,
+            "relative_error": ratio(error, table.numbers("full_run")),
+            "range": np.where(
+                fitted, say("Within the fitted range"), say("Outside the fitted range")
+            ),
+        }
+
+
+def _change(table: Table, index: str) -> Floats:
+    return table.numbers(f"{index}_after") - table.numbers(f"{index}_before")
+
+
+def read_proxy(table: Table | None, exposures: Exposures, findings: Findings) -> Proxy | None:
+    if table is None or not table.sound.all():
+        return None
+    way, given = (
+        exposures.portfolio.settings["proxy_rates"],
+        sum(table[key].notna() for key in _FITTED_ON),
+    )
+    message = say("Give reserve, impact_up and impact_down together, or leave all three blank.")
+    table.refuse_rows(findings, (given > 0) & (given < len(_FITTED_ON)), "reserve", message)
+    signs = {"equity": 1, "currency": -1, "interest": 1 if way == "source" else -1}
+    moves = {}
+    for name, index in _INDICES.items():
+        exposure = table[f"{name}_exposure"].fillna(exposures.overall(name)).to_numpy()
+        moves[name] = (
+            signs[name]
+            * exposure
+            * ratio(_change(table, index), np.abs(table.numbers(f"{index}_before")))
+        )
+    if way == "duration":
+        moves["interest"] = -exposures.overall("duration") * _change(table, "yield")
+        for row in np.flatnonzero(table["interest_exposure"].notna())[:1]:
+            findings.note(
+                table.place(row, "interest_exposure"),
+                say("{name} changes nothing with these inputs.", name="interest_exposure"),
+            )
+    message = say("A yield of 0 has no relative change. Set proxy_rates to duration.")
+    table.refuse_rows(findings, np.isnan(moves["interest"]), "yield_before", message)
+    for name, move in moves.items():
+        for row in np.flatnonzero(~proxy.fitted(np.nan_to_num(move))).tolist():
+            message = say(
+                "This moves unit prices by {move}, outside the -20% to +5% on which the proxy is "
+                "fitted. Do a full run.",
+                move=f"{move[row]:+.1%}",
+            )
+            findings.note(table.place(row, f"{_INDICES[name]}_after"), message)
+    return Proxy(table, exposures, moves)

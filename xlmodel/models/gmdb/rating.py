@@ -1,0 +1,194 @@
+"""The rate tables, read year by year for each class of like contracts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from xlmodel.basis.arrays import Flags, Floats, Ints
+from xlmodel.basis.limits import MAX_AGE_YEARS
+from xlmodel.basis.lookup import NOT_COVERED, POLICY_YEARS, Grid
+from xlmodel.models.gmdb.inputs import RATE_TABLES
+from xlmodel.models.gmdb.points import Points
+from xlmodel.models.lookups import PolicyKeys, Span
+from xlmodel.models.model import Inputs
+from xlmodel.models.rate_forms import plain_table
+from xlmodel.products.gmdb import lives as kinds
+from xlmodel.products.gmdb.lives import Life, Lives
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.settings import Settings
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say
+
+_OF_A_LIFE = ("age", "birth_year", "birth_date", "sex")
+
+
+def _classes(columns: Iterable[np.ndarray], count: int) -> tuple[Ints, Ints]:
+    """Each row's class, from columns of whole numbers that are not negative; and a row of each."""
+    codes, size = np.zeros(count, np.int64), 1
+    for column in columns:
+        if (levels := int(column.max()) + 1) > 1:
+            if size * levels > 2**60:
+                codes, size = pd.factorize(codes)[0], count
+            codes, size = codes * levels + column.astype(np.int64), size * levels
+    codes, distinct = pd.factorize(codes)
+    members = np.empty(len(distinct), np.int64)
+    members[codes] = np.arange(count)
+    return codes, members
+
+
+def _two_lives(points: Points, way: str) -> tuple[Points, Points, Ints]:
+    """The points as seen from each life that is valued, and how the two are combined."""
+    first_death, last_death = (
+        points.is_("joint_basis", each) for each in ("first_death", "last_death")
+    )
+    if not (first_death | last_death).any():
+        return points, points, np.zeros(len(points), np.int64)
+
+    def from_second(rows: Flags) -> Points:
+        pairs = ((key, points[key], points[f"second_{key}"]) for key in _OF_A_LIFE)
+        return points.with_columns(**{key: own.mask(rows, other) for key, own, other in pairs})
+
+    if way == "exact":
+        joint = kinds.FIRST_DEATH * first_death + kinds.LAST_DEATH * last_death
+        return points, from_second(first_death | last_death), joint
+    gap = points.filled("second_age", np.nan) - points.numbers("age")
+    swapped = last_death & (gap < 0 if way == "youngest" else gap > 0)
+    return from_second(swapped), from_second(swapped | first_death), kinds.EACH_LIFE * first_death
+
+
+@dataclass
+class _Reading:
+    """The tables as one life of each contract reads them."""
+
+    keys: PolicyKeys
+    tables: dict[str, Table | None]
+    grids: dict[str, Grid | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        points = self.keys.policies
+        self.age, self.seniority = (
+            points.numbers(key).astype(np.int64) for key in ("age", "seniority")
+        )
+        never = np.zeros(len(points), np.int64)
+        for name, table in self.tables.items():
+            self.grids[name] = self._grid(table, Span(never, never, never)) if table else None
+
+    def _grid(self, table: Table, span: Span) -> Grid | None:
+        return self.keys.grid(table, table.frame[table.undeclared], span)
+
+    @property
+    def class_columns(self) -> list[Ints]:
+        by_year = any("policy_year" in table for table in self.tables.values() if table)
+        classes = [grid.classes for grid in self.grids.values() if grid]
+        return [self.age, *classes, *[self.seniority] * by_year]
+
+    def rates(self, name: str, classes: Ints, members: Ints, needed: Flags) -> Floats:
+        """[class, year], and 0 where they are not needed. Contracts with none are refused."""
+        table, grid, years = self.tables.get(name), self.grids.get(name), np.arange(needed.shape[1])
+        if name not in self.tables and needed.any():
+            message = say("This policy needs a table named {name}. Add it.", name=name)
+            first = int(np.argmax(needed.sum(axis=1)[classes] > 0))
+            self.keys.findings.refuse(self.keys.policies.place(first), message)
+        if table is None or grid is None:
+            return np.zeros(needed.shape)
+        ages = np.minimum(self.age[members, None] + years, MAX_AGE_YEARS)
+        policy_years = np.minimum(self.seniority[members, None] + years + 1, POLICY_YEARS[-1])
+        rows = grid.row(members[:, None], ages, policy_years)
+        if (gaps := needed & (rows == NOT_COVERED)).any():
+            ages, policy_years = (
+                each[np.arange(len(gaps)), gaps.argmax(axis=1)] for each in (ages, policy_years)
+            )
+            has_gap = gaps.any(axis=1).astype(np.int64)
+            self._grid(
+                table, Span(12 * ages[classes], 12 * policy_years[classes] - 12, has_gap[classes])
+            )
+        return np.where(needed & ~gaps, np.minimum(table.numbers("rate")[rows], 1), 0)
+
+
+class Rating:
+    """A table that is wrong gives zeros here, once its problems are recorded."""
+
+    def __init__(self, inputs: Inputs, findings: Findings) -> None:
+        self.settings: Settings = inputs.settings
+        self.findings, self.keys_used, self.tables_used = findings, set[str](), set[str]()
+        given = (inputs.tables[each.name] for each in RATE_TABLES if each.name in inputs.tables)
+        self.tables = {"mortality": None} | {table.name: self._plain(table) for table in given}
+
+    def _plain(self, table: Table) -> Table | None:
+        plain = plain_table(table, self.findings)
+        if plain and "rate" not in plain:
+            message = say(
+                "{table} has no column {name}. Add it, or map your header to it in a columns "
+                "table.",
+                table=table.name,
+                name="rate",
+            )
+            self.findings.refuse(table.header_place(), message)
+            return None
+        return plain
+
+    def _reading(self, points: Points) -> _Reading:
+        return _Reading(PolicyKeys(points, {}, self.findings, self.keys_used), self.tables)
+
+    def lives(self, points: Points, horizon: int | None = None) -> tuple[Lives, Ints]:
+        """The lives of each class, and each point's class."""
+        settings = self.settings
+        first_points, second_points, joint = _two_lives(points, settings["joint_lives"])
+        first = self._reading(first_points)
+        second = self._reading(second_points) if joint.any() else first
+        trigger = kinds.SURVIVAL * points.is_("trigger", "survival") + kinds.HARDSHIP * points.is_(
+            "trigger", "hardship"
+        )
+        term, on_risk = (
+            points.filled("years_to_term", 0),
+            points.is_("fee_basis", "capital_at_risk"),
+        )
+        on_tariff = points["fee"].isna().to_numpy()
+        columns = [*first.class_columns, *(second.class_columns if joint.any() else ())]
+        classes, members = _classes(
+            [*columns, joint, trigger, term, on_risk, on_tariff], len(points)
+        )
+
+        years = np.arange(int(horizon or settings["horizon"]))
+        term_years, trigger = np.where(term[members] > 0, term[members], np.inf), trigger[members]
+        running = years < term_years[:, None]
+        switch_age, end_age = int(settings["switch_age"]), int(settings["end_age"])
+
+        def rates(reading: _Reading, name: str, needed: Flags) -> Floats:
+            if (needed := needed & running).any():
+                self.tables_used.add(name)
+            return reading.rates(name, classes, members, needed)
+
+        def life(reading: _Reading) -> Life:
+            ages = reading.age[members, None] + years
+            mortality = np.where(
+                ages < MAX_AGE_YEARS, rates(reading, "mortality", ages < MAX_AGE_YEARS), 1
+            )
+            accidents_only = (
+                (ages >= switch_age) & (ages < end_age) & (trigger == kinds.DEATH)[:, None]
+            )
+            return Life(ages, mortality, rates(reading, "accident", accidents_only))
+
+        one = life(first)
+        other = life(second) if joint.any() else one
+        covered = (np.minimum(one.ages, other.ages) < end_age) | (trigger == kinds.SURVIVAL)[
+            :, None
+        ]
+        on_tariff = on_tariff[members, None]
+        lives = Lives(
+            first=one,
+            second=other,
+            joint=joint[members],
+            trigger=trigger,
+            term_years=term_years,
+            on_risk=on_risk[members],
+            lapse=rates(first, "lapse", running & ("lapse" in self.tables)),
+            hardship=rates(first, "hardship", covered & (trigger == kinds.HARDSHIP)[:, None]),
+            tariff=np.where(on_tariff, rates(first, "tariff", covered & on_tariff), 1),
+            switch_age=switch_age,
+            end_age=end_age,
+            fees_stop_with_cover=settings["fees_stop_with_cover"],
+        )
+        return lives, classes

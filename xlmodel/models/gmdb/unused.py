@@ -1,0 +1,49 @@
+"""Notes on what is given but changes nothing."""
+
+from xlmodel.models.gmdb.book import Portfolio
+from xlmodel.models.lookups import PolicyKeys
+from xlmodel.models.model import Inputs
+from xlmodel.models.policy_rows import note_unused_columns
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.words import say
+
+
+def _settings(inputs: Inputs, portfolio: Portfolio) -> list[str]:
+    settings, tables = inputs.settings, inputs.tables
+    matters = {
+        "management_charge": settings["market_consistent"],
+        "scenario_volatility": not settings["scenario_unit_linked_only"],
+        "surrender_rule": portfolio.built,
+        "cut_off_date": portfolio.built,
+        "treaty_end_date": settings["quota_share"],
+        "reinsurer_credit_quality": portfolio.ceded.any(),
+        "grid_shares": settings["grid_ages"],
+        "hedge_strike": settings["hedge_years"],
+        "index_volatility": settings["hedge_years"],
+        "proxy_rates": "proxy" in tables,
+        "fund_correlation": portfolio.built and settings["simulations"],
+        "surrender_simulations": "lapse" in tables,
+    }
+    return [
+        key
+        for key, used in matters.items()
+        if not used and settings[key] != settings.declared[key].default
+    ]
+
+
+def note_unused(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> None:
+    tables, built = inputs.tables, portfolio.built
+    places = {key: inputs.settings.place(key) for key in _settings(inputs, portfolio)}
+    idle = [
+        name
+        for name in ("accident", "hardship", "tariff")
+        if name not in portfolio.rating.tables_used
+    ]
+    idle += ["correlations"] * (not inputs.settings["simulations"])
+    places |= {name: tables[name].header_place() for name in idle if name in tables}
+    for name, place in places.items():
+        findings.note(place, say("{name} changes nothing with these inputs.", name=name))
+
+    used = portfolio.rating.keys_used | (built.keys_used if built else set())
+    for table in portfolio.points.sources:
+        note_unused_columns(PolicyKeys(table, {}, findings, used))
