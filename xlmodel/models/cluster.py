@@ -118,7 +118,7 @@ def on_scheduler(settings: Settings) -> Iterator[None]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        message = say('A scheduler needs Dask. Install it: pip install "xlmodel[dask]".')
+        message = say('A scheduler needs Dask. Install it: pip install "dask[distributed]".')
         raise refusal(place, message) from None
     with ExitStack() as stack:
         try:
