@@ -1,12 +1,12 @@
 import re
 
 from tests.support.books import ROOT
-from tests.support.reference import FOLDER, pages
+from tests.support.generate import FOLDER, pages
 
 
 def test_the_reference_is_current():
     written = {path.name: path.read_text(encoding="utf-8") for path in FOLDER.iterdir()}
-    assert written == pages(), "Run python -m tests.support.reference"
+    assert written == pages(), "Run python -m tests.support.generate"
 
 
 def test_links_lead_somewhere():

@@ -240,6 +240,9 @@ class Chart(Logged):
 
     def _set_type(self, kind):
         chart = self._uno.EmbeddedObject
+        if kind == "xy_scatter":
+            chart.Diagram = chart.createInstance("com.sun.star.chart.XYDiagram")
+            return
         if kind == "line":
             chart.Diagram = chart.createInstance("com.sun.star.chart.LineDiagram")
         chart.Diagram.Stacked, chart.Diagram.Vertical = (

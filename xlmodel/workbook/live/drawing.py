@@ -18,6 +18,7 @@ _CHART_TYPES = {
     ChartKind.STACKED: "column_stacked",
     ChartKind.WATERFALL: "column_stacked",
     ChartKind.BARS: "bar_clustered",
+    ChartKind.SCATTER: "xy_scatter",
 }
 
 

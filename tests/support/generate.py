@@ -1,10 +1,11 @@
-"""The reference pages, from the declarations. `python -m tests.support.reference` rewrites them."""
+"""`python -m tests.support.generate` rewrites the reference pages and the example workbooks."""
 
 from tests.support.books import ROOT
 from udfs.functions import FUNCTIONS
 from udfs.help import WHY
 from xlmodel.models.common import COLUMNS, FILES
 from xlmodel.models.registry import MODELS
+from xlmodel.workbook.examples import write_example
 
 FOLDER = ROOT / "docs/reference"
 
@@ -66,3 +67,5 @@ def pages():
 if __name__ == "__main__":
     for name, text in pages().items():
         (FOLDER / name).write_text(text, encoding="utf-8")
+    for name, model in MODELS.items():
+        write_example(model, ROOT / f"workbooks/{name}.xlsx")
