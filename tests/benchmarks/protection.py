@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import xlmodel
-from tests.benchmarks.measure import Ratio, memory, seconds
+from tests.benchmarks.measure import Ratio, lifelib_seconds, memory, seconds
 from xlmodel.models.experience import example
 from xlmodel.models.protection.example import example_policies, protection_example
 
@@ -93,18 +93,14 @@ def _against_peers():
 
 
 def ratios():
-    from tests.support.lifelib_case import basic_term
-
     if PEERS:
         yield from _against_peers()
     else:
         print("XLMODEL_PEERS is not set, so two benchmarks are left out.", file=sys.stderr)
-    projection = basic_term(10)
-    theirs = seconds(lambda: (projection.clear_all(), projection.result_pv()))
     yield Ratio(
         "10,000 lives by 1,000 simulations / 100,000 BasicTerm_ME policies",
         seconds(simulations),
-        theirs,
+        lifelib_seconds(),
         1,
     )
     for work in (continuance_tables, reserves, simulations):

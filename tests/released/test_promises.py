@@ -36,7 +36,9 @@ def public_names():
     yield from (f"python xlmodel.run {name}" for name in inspect.signature(xlmodel.run).parameters)
     yield from commands(cli._parser(), "command")
     for function in FUNCTIONS.values():
-        yield from (f"{function.name} {n} {each.name}" for n, each in enumerate(function.arguments, 1))
+        yield from (
+            f"{function.name} {n} {each.name}" for n, each in enumerate(function.arguments, 1)
+        )
     for name, model in MODELS.items():
         yield from keys(f"{name} settings", model.settings)
         yield from keys(f"{name} figure", model.figures)
@@ -46,7 +48,10 @@ def public_names():
 
 
 def test_public_names_are_kept_and_new_ones_are_listed():
-    released, present = set((HERE / "names.txt").read_text("utf-8").splitlines()), set(public_names())
+    released, present = (
+        set((HERE / "names.txt").read_text("utf-8").splitlines()),
+        set(public_names()),
+    )
     assert released - present == set(), "These were released, and must stay."
     assert present - released == set(), "Add these to names.txt, if they are meant to last."
 

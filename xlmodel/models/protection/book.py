@@ -42,7 +42,7 @@ class Portfolio:
     kinds: Ints  # the same for lives of one deferred period and one set of rates
     market: Market
     capital: Floats | None  # by year end, if a table gives it
-    lasting: Lasting  # the best-estimate continuance
+    continuance: tuple[Lasting, Lasting]  # the best estimate, then the reserving basis
 
 
 def _claim_limit(inputs: Inputs) -> int:
@@ -202,4 +202,4 @@ def read_portfolio(inputs: Inputs, findings: Findings) -> Portfolio:
     basis = Basis(terms, market.prices, _claims(best, reserving, limit))
     book = Book(lives, pack([mortality, lapse, *incidence]).of(rows), basis)
     capital = None if capital is None else np.pad(capital, (0, market.years + 1 - len(capital)))
-    return Portfolio(book, rows, kinds[rows], market, capital, best)
+    return Portfolio(book, rows, kinds[rows], market, capital, (best, reserving))

@@ -8,19 +8,17 @@ import pandas as pd
 from xlmodel.models.loan.outputs import MONTHLY
 from xlmodel.models.loan.run import LoanRun
 from xlmodel.models.results import Job
-from xlmodel.tables.columns import LIVES
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.words import say
-from xlmodel.workbook.areas import Area
-from xlmodel.workbook.report.pages import ECHO, HEADING, Page
-from xlmodel.workbook.report.sheets import HEADER_ROW, Masthead
-from xlmodel.workbook.report.tables import put_table, stored
-from xlmodel.workbook.trace.expressions import SUM, Expression, reference
+from xlmodel.workbook.report.pages import Page
+from xlmodel.workbook.report.sheets import Masthead
+from xlmodel.workbook.trace.expressions import SUM, reference
 from xlmodel.workbook.trace.loan.basis import Assumptions, Terms, put_continuance
-from xlmodel.workbook.trace.loan.months import AMOUNT, PROBABILITY, WHOLE, Claims, Steps, add_month
+from xlmodel.workbook.trace.loan.months import Claims, Steps, add_month
+from xlmodel.workbook.trace.monthly import Lines, put_months
 from xlmodel.workbook.trace.shared import put_comparison, row_of
 
-_TRACED = MONTHLY.columns[1:11]
+_TRACED = MONTHLY.columns[:11]
 
 
 def _alone(job: Job, row: int) -> LoanRun:
@@ -37,58 +35,6 @@ def _alone(job: Job, row: int) -> LoanRun:
         ),
         Findings(),
     )
-
-
-def _put_months(
-    page: Page, steps: Steps, rows: list[dict[str, Expression]], engine: pd.DataFrame
-) -> tuple[Area, Area]:
-    """`out_monthly`, its steps, then the engine's values. Returns the first and the last."""
-    formats, keys = (
-        [PROBABILITY if c.unit is LIVES else AMOUNT for c in _TRACED],
-        [c.key for c in _TRACED],
-    )
-    labels = [column.label for column in _TRACED]
-    cells = [
-        [month, *(row[key].formula for key in keys)] for month, row in enumerate(rows, start=1)
-    ]
-    traced = put_table(
-        page,
-        HEADER_ROW,
-        0,
-        [MONTHLY.columns[0].label, *labels],
-        cells,
-        [WHOLE, *formats],
-        [False] * (len(keys) + 1),
-    )
-    cells = [[row[label].formula for label in steps.formats] for row in steps.rows]
-    worked = put_table(
-        page,
-        HEADER_ROW,
-        steps.left,
-        list(steps.formats),
-        cells,
-        list(steps.formats.values()),
-        [False] * len(steps.formats),
-    )
-    values = engine[keys].map(stored).to_numpy().tolist()
-    beside = put_table(
-        page,
-        HEADER_ROW,
-        worked.left + worked.columns + 1,
-        labels,
-        values,
-        formats,
-        [False] * len(keys),
-        ECHO,
-    )
-    for area, heading in (
-        (traced, say("In formulas")),
-        (worked, say("Step by step")),
-        (beside, say("From the engine")),
-    ):
-        page.write(HEADER_ROW - 1, max(area.left, 1), heading, HEADING)
-    page.names["out_monthly"], page.frozen = traced, (HEADER_ROW + 1, 1)
-    return traced, beside
 
 
 def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], bool]:
@@ -123,28 +69,20 @@ def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], boo
     first = int(run.book.loans["entry"][0]) + 1
     onsets = range(first, first + int(run.book.loans["disability_months"][0]))
     claims = Claims(cohorts, terms, stay, monthly, onsets) if stay else None
-    steps = Steps(len(_TRACED) + 2)
+    steps = Steps(len(_TRACED) + 1)
     rows = [add_month(steps, terms, tables, claims) for _ in range(run.book.months)]
     engine = pd.DataFrame(run.cash.by_month)[: run.book.months]
-    traced, beside = _put_months(monthly, steps, rows, engine)
+    traced, columns = put_months(monthly, _TRACED, steps, rows, engine)
 
     outgo = say("Discounted outgo")
     column = traced.column(steps.left + list(steps.formats).index(outgo))
     name = say("Best estimate") if first == 1 else say("Value of this future loan")
-    lines: dict[str, tuple[Expression, Expression | float, Expression | None]] = {
+    lines: Lines = {
         name: (
             SUM(reference(column, [row[outgo].value for row in steps.rows])),
             -engine["present_value"].sum(),
             None,
         )
     }
-    for position, each in enumerate(_TRACED):
-        ours = reference(traced.column(position + 1), [row[each.key].value for row in rows])
-        theirs = reference(beside.column(position), engine[each.key].tolist())
-        gaps = Expression(
-            f"SUMPRODUCT(ABS({ours.text}-{theirs.text}))",
-            np.abs(np.subtract(ours.value, theirs.value)).sum(),
-        )
-        lines[each.label] = SUM(ours), SUM(theirs), gaps
-    agree = put_comparison(summary, lines)
+    agree = put_comparison(summary, lines | columns)
     return [summary, policy, rates, monthly, *([lasting, cohorts] if claims else [])], agree
