@@ -97,7 +97,7 @@ def smooth(raw: RawContinuance, down: whittaker.Penalty, across: whittaker.Penal
     """
     first, stay = raw.first_month, raw.stay.copy()
     factors, weights = reserve_factors(stay[:, first:]), raw.at_risk[:, first:]
-    if down.weight or across.weight:
+    if (down.weight or across.weight) and weights.any():
         smoothed = whittaker.smooth(factors, weights / weights.mean(), down, across)
         stay[:, first:] = implied_stay(smoothed)
     return Smoothed(stay.clip(0, 1), (stay < -ROUNDING) | (stay > 1 + ROUNDING))

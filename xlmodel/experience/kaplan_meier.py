@@ -50,5 +50,5 @@ def interval(survival: Floats, variance: Floats, confidence: float) -> Estimate:
     """
     inside = (survival > 0) & (survival < 1)
     hazard = -np.log(np.where(inside, survival, np.nan))
-    spread = np.exp(normal_quantile(confidence) * np.sqrt(variance) / hazard)
+    spread = np.exp(np.minimum(normal_quantile(confidence) * np.sqrt(variance) / hazard, 100))
     return Estimate(survival, np.exp(-hazard * spread), np.exp(-hazard / spread))

@@ -9,6 +9,9 @@ from xlmodel.tables.words import say
 from xlmodel.workbook.report.results import Destination, results_pages
 from xlmodel.workbook.writing import write_pages
 
+_ONE_TABLE = (".csv", ".txt", ".parquet")
+"""Files whose name is enough to find a table again."""
+
 
 def check_destination(out: Path, *inputs: Path) -> None:
     """Refuse, before any work, a file that could not be written or must not be."""
@@ -25,9 +28,20 @@ def check_destination(out: Path, *inputs: Path) -> None:
 def save_results(results: Results, source: Path, out: Path) -> None:
     files = {name: source.parent / file for name, file in results.inputs.files.items()}
     check_destination(out, source, *files.values())
-    policies = files.get("policies", source).resolve()
-    try:
-        reference = Path(os.path.relpath(policies, out.resolve().parent)).as_posix()
-    except ValueError:  # On another drive.
-        reference = str(policies)
-    write_pages(results_pages(results, Destination(source.name, policies_file=reference)), out)
+
+    def reference(path: Path) -> str:
+        try:
+            return Path(os.path.relpath(path.resolve(), out.resolve().parent)).as_posix()
+        except ValueError:  # On another drive.
+            return str(path.resolve())
+
+    destination = Destination(
+        source.name,
+        policies_file=reference(files.get("policies", source)),
+        files={
+            name: reference(path)
+            for name, path in files.items()
+            if path.suffix.lower() in _ONE_TABLE
+        },
+    )
+    write_pages(results_pages(results, destination), out)

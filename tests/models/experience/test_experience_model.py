@@ -6,11 +6,13 @@ import pandas as pd
 import pytest
 
 import xlmodel
-from tests.support.books import case_inputs, figures, frame, problems, public_file
+from tests.support.books import case_inputs, figures, frame, problems, public_file, save
+from xlmodel.cli import main
 from xlmodel.experience import calibration
 from xlmodel.experience.whittaker import Penalty
 from xlmodel.models.experience import example
 from xlmodel.models.experience.example import AGES, true_continuance, true_hazard
+from xlmodel.workbook.saved import SavedWorkbook
 
 SETTINGS = {"model": "experience", "valuation_date": example.LAST_DAY}
 SPEEDS = {"accident": 1.5, "sickness": 1.15}
@@ -294,6 +296,15 @@ def test_the_tables_paste_into_a_loan_workbook():
     pasted, typed = (xlmodel.run(case_inputs() | each, ["out_monthly"]) for each in (tables, plain))
     assert pasted["out_monthly"].equals(typed["out_monthly"])
     assert pasted["out_monthly"]["disability_claims"].sum() > 0
+
+
+def test_results_refer_to_a_long_claims_file_and_run_again(tmp_path):
+    drawn()["claims"][:10_001].drop(columns="cause").to_csv(tmp_path / "claims.csv", index=False)
+    inputs = {"settings": SETTINGS, "files": frame("name file", ("claims", "claims.csv"))}
+    source, out = save(inputs, tmp_path / "in.xlsx"), str(tmp_path / "out.xlsx")
+    assert main(["run", str(source), "--out", out]) == 0
+    assert "claims" not in SavedWorkbook(tmp_path / "out.xlsx").names()
+    assert main(["check", out]) == 0
 
 
 def test_problems_come_together():

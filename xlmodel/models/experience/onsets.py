@@ -56,6 +56,9 @@ class Exposed:
             self._claim = np.flatnonzero(study.claims.unusable == KEPT)
             self._cover = spells.start[self.kept].min(), spells.end[self.kept].max()
         self.uncounted = self._clean()
+        if not (self.uncounted == KEPT).any():
+            message = say("No claim falls within this exposure. Mend its persons or its dates.")
+            findings.refuse(table.header_place(), message)
 
     def _pairs(self) -> tuple[Ints, Ints]:
         """Each usable claim with each period of cover of its person."""

@@ -88,7 +88,7 @@ class Study:
         self.settings, self.table = inputs.settings, inputs.tables["claims"]
         self.scope = _scope(self.settings)
         in_scope = _in_scope(self.table, self.settings["covers"])
-        self.claims = clean_claims(self.table.frame, in_scope, self.scope)
+        self.claims = clean_claims(self.table.frame.dropna(axis=1, how="all"), in_scope, self.scope)
         self.timed = self.claims.untimed == KEPT
         self.rows = (self.claims.age - self.scope.ages.start).clip(0, len(self.scope.ages) - 1)
         self._having = {ALL: np.ones(len(self.table), bool)} | {

@@ -150,6 +150,13 @@ def read_portfolio(inputs: Inputs, findings: Findings) -> Portfolio:
     settings, tables, limit = inputs.settings, inputs.tables, _claim_limit(inputs)
     tax_rates, inflation = read_tax_rates(inputs, findings), read_inflation(inputs, findings)
     capital = _capital(inputs, findings)
+    if settings["drees_years"] and settings["drees_months"] > limit:
+        message = say(
+            "{first} is after {last}. Mend one of them.",
+            first="drees_months",
+            last="max_claim_months",
+        )
+        findings.refuse(settings.place("drees_months"), message)
     if "policies" not in tables or settings["valuation_date"] is None:
         findings.stop_if_any()
 
@@ -193,9 +200,10 @@ def read_portfolio(inputs: Inputs, findings: Findings) -> Portfolio:
     )
     company = Company(read_rates(tables["curve"], settings), tax_rates, (), settings)
     market = Market(company, inflation, int(years), flows)
-    limit = min(limit, int((lives["months"] + lives["claim_months"].clip(0)).max()) + 1)
     counted_after = np.zeros(causes, np.int64)
     counted_after[-1] = settings["drees_months"] * bool(settings["drees_scenario"])
+    longest = max((lives["months"] + lives["claim_months"].clip(0)).max(), counted_after[-1])
+    limit = min(limit, int(longest) + 1)
     terms = Terms(
         causes, settings["premium_waiver"], float(settings["claim_handling"]), counted_after
     )

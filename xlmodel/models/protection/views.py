@@ -9,6 +9,7 @@ from xlmodel.basis.arrays import Ints, ratio
 from xlmodel.experience import inflation
 from xlmodel.experience.crude_rates import normal_quantile
 from xlmodel.frameworks.profitability import claims_ratios, distributable_profits
+from xlmodel.frameworks.solvency.capital import LAPSE_SHOCKS
 from xlmodel.models.outputs import by_year
 from xlmodel.models.protection.market import Market, past_inflation
 from xlmodel.models.protection.position import Position
@@ -41,10 +42,16 @@ def reserves(position: Position) -> Columns:
 
 def scr_steps(position: Position) -> Columns:
     now = {name: charge[0] for name, charge in position.scr.items()}
-    steps = {
-        say("Health SLT"): now["health_slt"],
+    risks = {
+        say("Disability"): now["health_disability"],
+        say("Lapse"): max(now[f"health_{shock}"] for shock in LAPSE_SHOCKS),
+        say("Expenses"): now["health_expense"],
+        say("Other risks"): sum(now[f"health_{r}"] for r in ("mortality", "longevity", "revision")),
         say("Catastrophe"): now["health_catastrophe"],
-        say("Diversification"): now["bscr"] - now["health_slt"] - now["health_catastrophe"],
+    }
+    steps = {
+        **risks,
+        say("Diversification"): now["bscr"] - sum(risks.values()),
         say("Operational"): now["operational"],
         say("Loss absorption"): now["loss_absorption"],
     }

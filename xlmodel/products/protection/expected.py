@@ -6,51 +6,15 @@ import numpy as np
 
 from xlmodel.basis.arrays import Ints
 from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
-from xlmodel.basis.compiled import kernel
 from xlmodel.basis.limits import MAX_AGE_YEARS
 from xlmodel.basis.rates import Rates
 from xlmodel.products.protection.book import ITEMS, Basis, Book
-from xlmodel.products.protection.peers import Course, fill_course, new_course
-from xlmodel.products.protection.projection import Projected, States, new_states, project_peers
+from xlmodel.products.protection.projection import Projected, project_peers
 from xlmodel.products.protection.valuation import Values, value_peers
 
 SMALLEST_BLOCK, LARGEST_BLOCK = 128, 4096
 MOST_PEERS = 64
 """Taken together, so that their recent months stay in the processor's nearest cache."""
-
-
-@kernel
-def _project(
-    peers: np.ndarray, rates: Rates, first: int, basis: Basis, out: Projected
-) -> tuple[Course, States]:
-    course = new_course(peers[0].months, basis.terms.causes)
-    states = new_states(peers[0].months, len(peers), basis.claims.best_estimate.stay.shape[1])
-    fill_course(peers[0], rates, first, basis, course)
-    project_peers(peers, rates, first, basis, course, states, out)
-    return course, states
-
-
-@kernel
-def project_lives(
-    lives: np.ndarray, groups: Ints, rates: Rates, basis: Basis, out: Projected
-) -> None:
-    for first, last in groups:
-        _project(lives[first:last], rates, first, basis, out)
-
-
-@kernel
-def value_lives(
-    lives: np.ndarray,
-    groups: Ints,
-    rates: Rates,
-    basis: Basis,
-    shocks: np.ndarray,
-    out: Projected,
-    values: Values,
-) -> None:
-    for first, last in groups:
-        course, states = _project(lives[first:last], rates, first, basis, out)
-        value_peers(lives[first:last], basis, course, states, shocks, values)
 
 
 def _empty(months: int, lanes: int) -> tuple[Projected, Values]:
@@ -68,11 +32,10 @@ def _work(
 ) -> tuple[Projected, Values]:
     lives, rates = block[0], rates._replace(policy_offsets=block[1])
     out, values = _empty(len(basis.prices.premium), len(shocks))
-    groups = np.array([(rows.start, rows.stop) for rows in split(lives["peers"], MOST_PEERS)])
-    if len(shocks):
-        value_lives(lives, groups, rates, basis, shocks, out, values)
-    else:
-        project_lives(lives, groups, rates, basis, out)
+    for rows in split(lives["peers"], MOST_PEERS):
+        course, states = project_peers(lives[rows], rates, rows.start, basis, out)
+        if len(shocks):
+            value_peers(lives[rows], basis, course, states, shocks, values)
     return out, values
 
 

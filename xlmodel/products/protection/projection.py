@@ -19,10 +19,12 @@ from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, RESERVING,
 from xlmodel.products.protection.peers import (
     Course,
     add_rows,
+    fill_course,
     fill_exits,
     fill_reserves,
     first_anniversary,
     lapse_rate,
+    new_course,
     open_claim_rows,
 )
 from xlmodel.products.states import INCIDENCE, MORTALITY
@@ -51,7 +53,7 @@ class Projected(NamedTuple):
 
 
 @kernel
-def new_states(months: int, peers: int, durations: int) -> States:
+def _new_states(months: int, peers: int, durations: int) -> States:
     """All but a few peers are padded with empty ones, since whole vectors are the faster."""
     peers = -(-peers // VECTOR) * VECTOR if peers > VECTOR // 4 else peers
     return States(
@@ -185,21 +187,18 @@ def _add_reserve_parts(
 
 @kernel
 def project_peers(
-    lives: np.ndarray,
-    rates: Rates,
-    first: int,
-    basis: Basis,
-    course: Course,
-    states: States,
-    out: Projected,
-) -> None:
-    """Fill `states`, and add to `out`. `first` is the first peer's position in `rates`."""
+    lives: np.ndarray, rates: Rates, first: int, basis: Basis, out: Projected
+) -> tuple[Course, States]:
+    """Add to `out`. `first` is the first peer's position in `rates`."""
     life, claims, waiver = lives[0], basis.claims, basis.terms.premium_waiver
     survivors, reserving_stay, halves = (
         claims.survivors,
         claims.reserving.stay,
         basis.prices.reserved_benefit,
     )
+    course = new_course(life.months, basis.terms.causes)
+    states = _new_states(life.months, len(lives), reserving_stay.shape[1])
+    fill_course(life, rates, first, basis, course)
     monthly, totals, reserves, flows = course.monthly, states.totals, states.scratch, out.flows
     _start(lives, rates, first, basis, states)
     fill_exits(course, survivors, life.months, states.exits)
@@ -239,3 +238,4 @@ def project_peers(
             _add_reserve_parts(
                 basis, rows, month, duration, life, sizes[BENEFITS], is_new, out.reserve_parts
             )
+    return course, states

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from xlmodel.models.common import FILES
 from xlmodel.models.results import Results
 from xlmodel.tables.fingerprint import fingerprint
+from xlmodel.tables.reading import table_from_values
 from xlmodel.tables.words import say, speaking, squeeze
 from xlmodel.workbook.report.charts import ChartData, Placed
 from xlmodel.workbook.report.inputs import Written, put_input, put_settings, put_side_by_side
@@ -34,6 +36,7 @@ class Destination:
     inputs_in_place: Mapping[str, Written] | None = None
     sheets: Mapping[str, str] = field(default_factory=dict)  # those that are ours, by page key
     policies_file: str | None = None  # to refer to, if the list is too long to repeat
+    files: Mapping[str, str] = field(default_factory=dict)  # the same for other inputs
 
     def page(self, title: str) -> Page:
         key = squeeze(title)
@@ -67,6 +70,11 @@ def _echo(
         written["policies"] = put_input(listed, HEADER_ROW, 0, policies, ECHO)
         listed.filtered = written["policies"].area
         pages.append(listed)
+
+    if long := [n for n in destination.files if len(tables.get(n, ())) > LARGEST_COPY_ROWS]:
+        named = {"name": long, "file": [destination.files[name] for name in long]}
+        tables = {name: table for name, table in tables.items() if name not in long}
+        tables |= {**inputs.reading_tables, "files": table_from_values("files", FILES, named)}
 
     masthead.put(page, say("Inputs"), convention)
     page.write(HEADER_ROW - 1, 0, "settings", HEADING)
