@@ -42,7 +42,7 @@ class Exposed:
             study.claims.birth.copy(),
             study.table["sex"].to_numpy(object, copy=True),
         )
-        if "person" in table and "person" in study.table:
+        if table["person"].notna().any() and study.table["person"].notna().any():
             self._claim, spell = self._pairs()
             self._cover = spells.start[spell], spells.end[spell]
             self.birth[self._claim] = spells.birth[spell]

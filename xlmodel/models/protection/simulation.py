@@ -18,7 +18,8 @@ from xlmodel.models.protection.views import BAND, BAND_YEARS, band_labels
 from xlmodel.products.protection import sampling
 from xlmodel.products.protection.book import Book
 from xlmodel.products.protection.expected import project
-from xlmodel.products.protection.simulation import Rules, simulate
+from xlmodel.products.protection.simulation import simulate
+from xlmodel.products.protection.walks import Rules
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table

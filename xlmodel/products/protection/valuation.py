@@ -1,7 +1,6 @@
 """What each shock adds to the best estimate of a group of peers, at every year end.
 
-A shock starts at the year end, on the lives as they are expected to be then. Values are outgo
-less income, discounted to time 0.
+A shock starts at the year end, on the lives as they are expected to be then.
 """
 
 from typing import NamedTuple
@@ -10,9 +9,8 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
 from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
-from xlmodel.products.cohorts import paid_share
+from xlmodel.products.protection.backward import Pass, healthy_costs, outgo, step_back, value_claims
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
 from xlmodel.products.protection.peers import (
     Course,
@@ -36,133 +34,6 @@ class Values(NamedTuple):
     catastrophe_benefits: Floats  # [permanent or 12 months], if every healthy life fell ill
 
 
-class Pass(NamedTuple):
-    """A backward pass. A value is that of a peer's whole count, times its chance of being alive."""
-
-    incidence: Floats  # [month]
-    onset_costs: Floats  # [lives, premiums or benefits, month], of one claim that starts then
-    exits: Floats  # [month of onset, duration]
-    lapse: Floats  # [month, peer]
-    at_start: Floats  # [time, peer], the value if healthy
-    at_end: Floats  # [month, peer], the value if healthy before any lapse
-
-
-@inlined
-def _claim_costs(
-    lasting: Floats,
-    unshocked: Floats,
-    prices: Prices,
-    month: int,
-    duration: int,
-    life: np.record,
-    sizes: tuple[float, float, float],
-    is_new: bool,
-    open_costs: Floats,
-) -> tuple[float, float, float]:
-    """What a claim costs until it ends, for each unit of lives, premiums and benefits.
-
-    Add to `open_costs[year end]` the same for the `sizes` still open then on the unshocked table.
-    """
-    upkeep = premium = benefit = 0.0  # each times `lasting`
-    first = int(is_new)  # A new claim's life was healthy when its first premium fell due.
-    for step in range(min(len(lasting) - 1 - duration, life.months - month) - 1, -1, -1):
-        at, lasted = month + step, duration + step
-        halves = (
-            lasting[lasted] * prices.benefit[0, at] + lasting[lasted + 1] * prices.benefit[1, at]
-        )
-        benefit += paid_share(lasted, life.deferred_months) * halves
-        if step >= first:
-            upkeep += lasting[lasted] * prices.upkeep[at]
-            premium += lasting[lasted] * prices.premium[at]
-            if at % 12 == 0 and unshocked[lasted] > 0:
-                still_open = unshocked[lasted] / unshocked[duration] / lasting[lasted]
-                for size, cost in enumerate((upkeep, premium, benefit)):
-                    open_costs[size, at // 12] += still_open * sizes[size] * cost
-    return upkeep, premium, benefit
-
-
-@kernel
-def _outgo(basis: Basis) -> tuple[float, float, float]:
-    """What each kind of cost of a claim counts for."""
-    return 1.0, 0.0 if basis.terms.premium_waiver else -1.0, 1.0 + basis.terms.claim_handling
-
-
-@kernel
-def _value_claims(
-    lives: np.ndarray,
-    basis: Basis,
-    course: Course,
-    states: States,
-    survivors: Floats,
-    onset_costs: Floats,
-) -> Floats:
-    """Fill `onset_costs`, and return the costs of the claims open at each year end."""
-    life, unshocked, prices, signs = lives[0], basis.claims.survivors, basis.prices, _outgo(basis)
-    open_costs, totals = np.zeros((3, life.months // 12 + 1)), states.totals
-    onset_costs[:] = 0.0
-    for month in range(life.months):
-        onset_costs[LIVES, month] = prices.fee[month]
-        for cause in range(basis.terms.causes):
-            row, share = course.rows[BEST_ESTIMATE, cause, month], course.shares[cause, month]
-            ill = share * course.monthly[INCIDENCE, month]
-            sizes = (
-                ill * totals[LIVES, month],
-                ill * totals[PREMIUMS, month],
-                ill * totals[BENEFITS, month],
-            )
-            costs = _claim_costs(
-                survivors[row], unshocked[row], prices, month, 0, life, sizes, True, open_costs
-            )
-            for size in range(3):
-                onset_costs[size, month] += share * signs[size] * costs[size]
-    for peer in range(len(lives)):
-        duration = lives[peer].claim_months
-        if duration != NO_CLAIM:
-            row, own = open_claim_rows(lives[peer], basis)[0], states.sizes[:, peer]
-            _claim_costs(
-                survivors[row],
-                unshocked[row],
-                prices,
-                0,
-                duration,
-                life,
-                (own[0], own[1], own[2]),
-                False,
-                open_costs,
-            )
-    return open_costs
-
-
-@inlined
-def _healthy_costs(prices: Prices, room: Pass, month: int) -> tuple[float, float, float]:
-    """Of a month that starts healthy, with any claim that starts in it."""
-    ill, costs = room.incidence[month], room.onset_costs
-    return (
-        prices.upkeep[month] + ill * costs[LIVES, month],
-        ill * costs[PREMIUMS, month] - prices.premium[month],
-        ill * costs[BENEFITS, month],
-    )
-
-
-@kernel
-def _step_back(
-    prices: Prices, alive: Floats, states: States, room: Pass, first: int, last: int
-) -> None:
-    incidence, _, exits, lapse, at_start, at_end = room
-    sizes, weights, months = states.sizes, states.scratch, len(at_end)
-    for month in range(last - 1, first - 1, -1):
-        a, b, c = _healthy_costs(prices, room, month)
-        for peer in range(sizes.shape[1]):
-            at_end[month, peer] = (1.0 - lapse[month, peer]) * at_start[month + 1, peer]
-            cost = a * sizes[LIVES, peer] + b * sizes[PREMIUMS, peer] + c * sizes[BENEFITS, peer]
-            at_start[month, peer] = alive[month] * cost
-        span = min(len(weights), months - month)
-        for duration in range(span):
-            weights[duration] = incidence[month] * exits[month, duration]
-        weights[0] += 1.0 - incidence[month]
-        add_rows(weights, span, at_end, month, at_start[month])
-
-
 @kernel
 def _later_values(
     prices: Prices, course: Course, states: States, room: Pass, shock: np.record, age_months: int
@@ -176,7 +47,7 @@ def _later_values(
     for month in range(months - 1, -1, -1):
         annual = shocked_rate(shock, MORTALITY, course.annual[MORTALITY, month])
         surviving = 1.0 - in_month(annual, age_months + month)
-        a, b, c = _healthy_costs(prices, room, month)
+        a, b, c = healthy_costs(prices, room, month)
         for peer in range(len(value)):
             cost = a * sizes[LIVES, peer] + b * sizes[PREMIUMS, peer] + c * sizes[BENEFITS, peer]
             value[peer] = healthy[month, peer] * cost + surviving * value[peer]
@@ -194,7 +65,7 @@ def _lapse_changes(
     for peer in range(len(lives)):
         for month in range(first_anniversary(lives[peer].elapsed_months) - 1, months, 12):
             room.lapse[month, peer] = shocked_rate(shock, LAPSE, states.lapse[month, peer])
-    _step_back(prices, alive, states, room, 0, months)
+    step_back(prices, alive, states, room, 0, months)
     change, changes = np.zeros(peers), np.zeros((months // 12 + 1, peers))
     for month in range(months - 1, -1, -1):
         for peer in range(peers):
@@ -268,16 +139,16 @@ def _add_disability(
     out: Floats,
 ) -> None:
     """The shocked value itself. Each year runs under the first year's shock, then the later one."""
-    life, slower, signs = lives[0], basis.claims.slower_survivors, _outgo(basis)
+    life, slower, signs = lives[0], basis.claims.slower_survivors, outgo(basis)
     fill_exits(course, slower, life.months, room.exits)
-    open_costs = _value_claims(lives, basis, course, states, slower, room.onset_costs)
+    open_costs = value_claims(lives, basis, course, states, slower, room.onset_costs)
     for year in range((life.months - 1) // 12, -1, -1):
         time, last = 12 * year, min(12 * year + 12, life.months)
         for shock in (lane, shocks[lane].followed_by):
             for month in range(time, last):
                 annual = shocked_rate(shocks[shock], INCIDENCE, course.annual[INCIDENCE, month])
                 room.incidence[month] = in_month(annual, life.age_months + month)
-            _step_back(basis.prices, course.alive, states, room, time, last)
+            step_back(basis.prices, course.alive, states, room, time, last)
             if shock == lane:
                 out[year] += _value_after_recovery(lives, basis, course, states, room, time)
         for size in range(3):
@@ -307,7 +178,7 @@ def value_peers(
     lives: np.ndarray, basis: Basis, course: Course, states: States, shocks: np.ndarray, out: Values
 ) -> None:
     """Add to `out`. `states` has been filled by the projection, and its exits are used up."""
-    life, prices, signs = lives[0], basis.prices, _outgo(basis)
+    life, prices, signs = lives[0], basis.prices, outgo(basis)
     months, peers = states.lapse.shape
     years = (months + 11) // 12
     room = Pass(
@@ -326,11 +197,11 @@ def value_peers(
         room.at_start,
         room.at_end,
     )
-    open_costs = _value_claims(
+    open_costs = value_claims(
         lives, basis, course, states, basis.claims.survivors, room.onset_costs
     )
     unshocked = _later_values(prices, course, states, room, shocks[UNSHOCKED], life.age_months)
-    _step_back(prices, course.alive, states, room, 0, months)
+    step_back(prices, course.alive, states, room, 0, months)
     whole = np.zeros(years)
     for year in range(years):
         for size in range(3):
