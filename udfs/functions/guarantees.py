@@ -166,4 +166,4 @@ def XLM_GMDB_FEE(
         "fee": 0.0,
     }
     book = _book(contract, interest, mortality, accident, options)
-    return break_even_fees(book, on_risk=fee_basis == "capital_at_risk")[0]
+    return break_even_fees(book, value(book), fee_basis)[0]

@@ -16,8 +16,8 @@ from xlmodel.models.gmdb.rating import Rating
 from xlmodel.models.model import Inputs
 from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.lives import Lives, at_start
-from xlmodel.products.gmdb.pricing import break_even_fees
-from xlmodel.products.gmdb.valuation import totals
+from xlmodel.products.gmdb.pricing import FEE_BASES, break_even_fees
+from xlmodel.products.gmdb.valuation import totals, value
 from xlmodel.tables.cells import CellFault, read_cell
 from xlmodel.tables.columns import SHARE, YEARS, Column
 from xlmodel.tables.problems import Findings
@@ -43,6 +43,11 @@ def _numbers(settings: Settings, key: str, column: Column, findings: Findings) -
     except CellFault as fault:
         findings.refuse(settings.place(key), f"{key}: {fault}")
         return []
+
+
+def _last_age(settings: Settings) -> int:
+    """The first at which nobody is covered."""
+    return min(int(settings["end_age"]), MAX_AGE_YEARS)
 
 
 def _aged(points: Points, ages: Any, settings: Settings) -> Points:
@@ -83,7 +88,7 @@ def _sexes(portfolio: Portfolio, points: Points) -> Any:
 
 
 def claim_table(inputs: Inputs, portfolio: Portfolio) -> pd.DataFrame:
-    points, end_age = _typical(portfolio), int(inputs.settings["end_age"])
+    points, end_age = _typical(portfolio), _last_age(inputs.settings)
     horizon = max(end_age + 1 - int(points["age"].min()), 1)
     lives, classes = Rating(inputs, Findings()).lives(points, horizon)
     survivors, claim_rates = RADIX * at_start(lives.first.mortality), lives.deaths[1]
@@ -117,7 +122,7 @@ def read_sweep(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Swee
     settings, points = inputs.settings, portfolio.points
     if settings["sweep_from_age"] is None:
         return None
-    ages = range(int(settings["sweep_from_age"]), int(settings["end_age"]))
+    ages = range(int(settings["sweep_from_age"]), _last_age(settings))
     if not ages:
         findings.refuse(
             settings.place("sweep_from_age"),
@@ -147,9 +152,9 @@ class FeeGrid:
 
     @property
     def columns(self) -> dict[str, Floats]:
+        valued = value(self.book)
         return self.cells | {
-            "break_even_fee": break_even_fees(self.book, on_risk=False),
-            "break_even_risk_fee": break_even_fees(self.book, on_risk=True),
+            key: break_even_fees(self.book, valued, on) for key, on in FEE_BASES.items()
         }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
-_ROUNDING = 1e-9
+_ROUNDING, _SECONDS_A_DAY = 1e-9, 86_400
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Points(Table):
     def filled(self, key: str, default: float) -> Floats:
         """A contiguous copy, with `default` in the blanks."""
         if key not in self:
-            return np.full(len(self), float(default))
+            return np.full(len(self), float(default)) if default else np.zeros(len(self))
         values = np.array(self.numbers(key))
         values[np.isnan(values)] = default
         return values
@@ -81,11 +82,12 @@ class Points(Table):
 
 def _by_day(dates: pd.Series, function: Callable[[Dates], Any]) -> Floats:
     """A function of dates, worked out once for each day of their range. A blank gives NaN."""
-    given, values = dates.notna().to_numpy(), np.full(len(dates), np.nan)
-    if len(numbers := days(dates.to_numpy()[given])):
-        every = np.arange(numbers.min(), numbers.max() + 1)
-        values[given] = function(every.astype("datetime64[D]"))[numbers - every[0]]
-    return values
+    if pd.isna(first := dates.min()):
+        return np.full(len(dates), np.nan)
+    every = np.arange(first.date(), dates.max().date() + timedelta(1), dtype="datetime64[D]")
+    positions = dates.to_numpy("datetime64[s]").view(np.int64) // _SECONDS_A_DAY
+    positions -= days(every[0]) - 1  # A blank is the lowest of numbers, and so takes the NaN.
+    return np.append(np.nan, function(every)).take(positions, mode="clip")
 
 
 def _with_ages(points: Points, time_0: np.datetime64) -> Points:

@@ -31,7 +31,9 @@ def _classes(columns: Iterable[np.ndarray], count: int) -> tuple[Ints, Ints]:
         if (levels := int(column.max()) + 1) > 1:
             if size * levels > 2**60:
                 codes, size = pd.factorize(codes)[0], count
-            codes, size = codes * levels + column.astype(np.int64), size * levels
+            codes *= levels
+            codes += column.astype(np.int64, copy=False)
+            size *= levels
     codes, distinct = pd.factorize(codes)
     members = np.empty(len(distinct), np.int64)
     members[codes] = np.arange(count)

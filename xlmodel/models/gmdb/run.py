@@ -23,7 +23,7 @@ from xlmodel.models.gmdb.unused import note_unused
 from xlmodel.models.model import Check, Inputs
 from xlmodel.models.outputs import as_table, by_year, stacked, summary_rows
 from xlmodel.products.gmdb.book import Book
-from xlmodel.products.gmdb.pricing import book_break_even_fee, break_even_fees
+from xlmodel.products.gmdb.pricing import FEE_BASES, book_break_even_fee, break_even_fees
 from xlmodel.products.gmdb.runoff import reserves_ahead
 from xlmodel.products.gmdb.valuation import Valuation, value
 from xlmodel.tables.problems import Findings
@@ -141,8 +141,7 @@ class GmdbRun:
             "savings": contracts.savings.sum(),
             "unit_linked_share": ratio(contracts.unit_linked.sum(), contracts.savings.sum()),
             "capital_at_risk": book.capital_at_risk(contracts.savings).sum(),
-            "break_even_fee": book_break_even_fee(book, on_risk=False),
-            "break_even_risk_fee": book_break_even_fee(book, on_risk=True),
+            **{key: book_break_even_fee(book, self.valued(), on) for key, on in FEE_BASES.items()},
             "risk_margin": position.risk_margin[0],
             "scr": position.scr["scr"][0],
             "bscr": position.scr["bscr"][0],
@@ -153,19 +152,20 @@ class GmdbRun:
         }
         return {figure.key: float(figures[figure.key]) for figure in self.inputs.model.figures}
 
-    def _policies(self, progress: Progress) -> dict[str, Any]:
+    def _policies(self, progress: Progress) -> pd.DataFrame:
         book, each = self.book, self.valued(progress).by_contract
         method = (each["reserve"] > 0).astype(np.int8) + (each["reserve"] > each["put_reserve"])
         columns = each | {
             "id": self.portfolio.points["id"],
             "method": _METHODS.array.take(method),
             "capital_at_risk": book.capital_at_risk(book.contracts.savings),
-            "break_even_fee": break_even_fees(book, on_risk=False),
-            "break_even_risk_fee": break_even_fees(book, on_risk=True),
+            **{key: break_even_fees(book, self.valued(), on) for key, on in FEE_BASES.items()},
         }
         if self.portfolio.ceded.any():
             columns["ceded_reserve"] = each["reserve"] * self.portfolio.ceded
-        return columns | (self.simulation(progress).by_contract if book.terms.paths else {})
+        if book.terms.paths:
+            columns |= self.simulation(progress).by_contract
+        return pd.DataFrame(columns, copy=False)
 
     def _reserves(self) -> dict[str, Floats]:
         columns, position = reserves_ahead(self.book), self.position

@@ -19,6 +19,7 @@ from xlmodel.tables.columns import (
 MAX_HORIZON_YEARS = MAX_HORIZON_MONTHS // 12
 LARGEST_AMOUNT, HIGHEST_VOLATILITY = 1e13, 1.5
 RATCHET_PATHS = 2000
+_NO_AGE_LIMIT = 200  # Nobody reaches it, so that a limit can be switched off.
 MOVEMENT_STEPS = ("valuation_date", "portfolio", "prices", "volatilities", "interest_rate")
 
 GUARANTEE_SETTINGS = (
@@ -40,9 +41,9 @@ GUARANTEE_SETTINGS = (
         "From this birthday, only accidents are covered.",
         76,
         0,
-        MAX_AGE_YEARS,
+        _NO_AGE_LIMIT,
     ),
-    Column("end_age", "Âge limite", YEARS, "Cover ends on this birthday.", 86, 1, MAX_AGE_YEARS),
+    Column("end_age", "Âge limite", YEARS, "Cover ends on this birthday.", 86, 1, _NO_AGE_LIMIT),
     Column(
         "cap",
         "Plafond",

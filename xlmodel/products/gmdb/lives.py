@@ -118,7 +118,7 @@ class Lives:
         return ending, claiming
 
     @property
-    def pays_on_savings(self) -> Flags:
+    def _charged(self) -> Flags:
         return self.covered if self.fees_stop_with_cover else self._running
 
     @cached_property
@@ -127,7 +127,7 @@ class Lives:
         at_term = self._years == self.term_years[:, None]
         on_hardship = (1 - dying) * self.hardship * (trigger == HARDSHIP) * self.covered
         claim = np.choose(trigger, [on_death * self.covered, (1 - dying) * at_term, on_hardship])
-        paying = np.where(self.on_risk[:, None], self.covered * self.tariff, self.pays_on_savings)
+        paying = np.where(self.on_risk[:, None], self.covered * self.tariff, self._charged)
         return Decrements(self.lapse, np.where(at_term, 1, dying + on_hardship), claim, paying)
 
     @cached_property
@@ -139,6 +139,15 @@ class Lives:
     def in_force(self) -> Floats:
         """At the start of each year, before its surrenders."""
         return self.surviving * at_start(self.lapse)
+
+    @cached_property
+    def paying_on_savings(self) -> Floats:
+        """The weight of a flat fee on that basis, whatever the contract's own."""
+        return self.surviving * self._charged
+
+    @cached_property
+    def paying_on_risk(self) -> Floats:
+        return self.surviving * self.covered
 
     def _weights(self, in_force: Floats) -> Weights:
         return Weights(in_force * self.decrements.claim, in_force * self.decrements.paying)

@@ -1,4 +1,7 @@
-"""The flat fee that makes the put method's two legs equal, on savings or on capital at risk."""
+"""The flat fee that makes the put method's two legs equal, on savings or on capital at risk.
+
+In the market-consistent option the fee erodes the savings under the put, so it is searched for.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,8 +12,10 @@ from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.products.gmdb.book import Book, Contracts, Terms, added, over_blocks
 from xlmodel.products.gmdb.lives import Lives
 from xlmodel.products.gmdb.strips import market_strips, weigh
+from xlmodel.products.gmdb.valuation import Valuation
 
-HIGHEST_FEE = 0.5
+FEE_BASES = {"break_even_fee": "savings", "break_even_risk_fee": "capital_at_risk"}
+HIGHEST_FEE = 0.8
 _MOST_STEPS, _TOLERANCE = 60, 1e-12
 
 Legs = Callable[[Floats], tuple[Floats, Floats]]
@@ -23,7 +28,7 @@ def _legs(
     count = len(contracts.fee)
     charged = contracts._replace(fee=np.full(count, fee), on_risk=np.full(count, on_risk))
     strips = market_strips(charged, terms, terms.discount, lives.cover_years)
-    paying = lives.surviving * (lives.covered if on_risk else lives.pays_on_savings)
+    paying = lives.paying_on_risk if on_risk else lives.paying_on_savings
     claims = weigh(strips.top_ups, lives.statutory.claims, contracts.classes)[0]
     return claims, weigh(strips.fees, paying, contracts.classes)[0]
 
@@ -50,18 +55,15 @@ def _solve(legs: Legs, count: int) -> Floats:
     return solved
 
 
-def _break_even(legs: Legs, count: int, erodes_savings: bool) -> Floats:
-    return _solve(legs, count) if erodes_savings else ratio(*legs(np.ones(count)))
-
-
 def _fees_block(lives: Lives, terms: Terms, on_risk: bool, contracts: Contracts) -> Floats:
-    legs = partial(_legs, lives, terms, on_risk, contracts=contracts)
-    return _break_even(legs, len(contracts.fee), terms.market_consistent and not on_risk)
+    return _solve(partial(_legs, lives, terms, on_risk, contracts=contracts), len(contracts.fee))
 
 
-def break_even_fees(book: Book, *, on_risk: bool) -> Floats:
-    """For each contract. NaN where no fee would do."""
-    work = partial(_fees_block, book.lives, book.terms, on_risk)
+def break_even_fees(book: Book, valued: Valuation, basis: str) -> Floats:
+    """For each contract, on `savings` or on `capital_at_risk`. NaN where no fee would do."""
+    if not book.terms.market_consistent:
+        return ratio(valued.by_contract["put_insurer_leg"], valued.by_contract[f"{basis}_base"])
+    work = partial(_fees_block, book.lives, book.terms, basis != "savings")
     return np.concatenate(list(over_blocks(work, book.contracts)))
 
 
@@ -71,12 +73,15 @@ def _total_legs(
     return {"legs": np.sum(_legs(lives, terms, on_risk, fee, contracts), axis=1, keepdims=True)}
 
 
-def book_break_even_fee(book: Book, *, on_risk: bool) -> float:
+def book_break_even_fee(book: Book, valued: Valuation, basis: str) -> float:
     """One rate for every contract."""
+    if not book.terms.market_consistent:
+        claims, base = (valued.by_contract[key] for key in ("put_insurer_leg", f"{basis}_base"))
+        return float(ratio(claims.sum(), base.sum()))
 
     def legs(fee: Floats) -> tuple[Floats, Floats]:
-        work = partial(_total_legs, book.lives, book.terms, on_risk, fee)
+        work = partial(_total_legs, book.lives, book.terms, basis != "savings", fee)
         claims, fees = added(over_blocks(work, book.contracts))["legs"]
         return claims, fees
 
-    return float(_break_even(legs, 1, book.terms.market_consistent and not on_risk)[0])
+    return float(_solve(legs, 1)[0])

@@ -12,7 +12,7 @@ from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.compiled import Function, kernel
 from xlmodel.products.gmdb.book import Contracts
 
-_LANES = 4
+_LANES = 8  # the widest vector: a loop over fewer years would run them one at a time
 _LEAST_VOLATILITY = 1e-100  # It stands for 0, and keeps the quotients finite.
 _FAR = 1e3  # a log of savings over strike beyond any deviation
 
@@ -25,7 +25,7 @@ _TAIL_BOTTOM = (
     *(0.0883883476483184, 1.75566716318264, 16.064177579207, 86.7807322029461),
     *(296.564248779674, 637.333633378831, 793.826512519948, 440.413735824752),
 )
-_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(8, -1, -1))
 
 
 def _inlined(function: Function) -> Function:

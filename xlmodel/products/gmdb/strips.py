@@ -77,37 +77,29 @@ def falling_paths(volatility: Floats, scenario: Scenario) -> Floats:
 
 @kernel
 def _scenario_strips(
-    contracts: Contracts, unit_paths: Floats, euro_path: Floats, discount: Floats, fee_delay: int
+    contracts: Contracts, unit_paths: Floats, euro_path: Floats, discount: Floats, in_arrears: bool
 ) -> tuple[Floats, Floats]:
     horizon = len(discount) - 1
     size = len(contracts.savings), horizon
     top_ups, fees = np.empty(size), np.empty(size)
-    savings, floors = np.empty(horizon + 1), np.empty(horizon)
     for row in range(len(top_ups)):
         units, path = contracts.unit_linked[row], min(row, len(unit_paths) - 1)
         euros, floor = contracts.savings[row] - units, contracts.floor[row]
-        cap, fee = contracts.cap[row], contracts.fee[row]
-        for time in range(horizon + 1):
-            savings[time] = euros * euro_path[time] + units * unit_paths[path, time]
+        cap, fee, growth = contracts.cap[row], contracts.fee[row], contracts.floor_growth[row]
         for year in range(horizon):
-            floors[year] = floor
-        if contracts.ratchet[row] or contracts.floor_growth[row] != 0:
+            opening = euros * euro_path[year] + units * unit_paths[path, year]
+            closing = euros * euro_path[year + 1] + units * unit_paths[path, year + 1]
+            top_ups[row, year] = min(max(floor - closing, 0.0), cap) * discount[year + 1]
+            charged = closing * discount[year + 1] if in_arrears else opening * discount[year]
+            fees[row, year] = fee * charged
+        if contracts.ratchet[row] or growth != 0:  # Apart, so that the loop above vectorises.
             for year in range(horizon):
-                floors[year] = floor = floor * (1 + contracts.floor_growth[row])
-                if contracts.ratchet[row]:
-                    floor = max(floor, savings[year + 1])
-        for year in range(horizon):
-            shortfall = min(max(floors[year] - savings[year + 1], 0.0), cap)
-            top_ups[row, year] = shortfall * discount[year + 1]
+                closing = euros * euro_path[year + 1] + units * unit_paths[path, year + 1]
+                floor = max(floor, closing) if contracts.ratchet[row] else floor * (1 + growth)
+                top_ups[row, year] = min(max(floor - closing, 0.0), cap) * discount[year + 1]
         if contracts.on_risk[row]:
             for year in range(horizon):
                 fees[row, year] = fee * top_ups[row, year]
-        elif fee_delay:
-            for year in range(horizon):
-                fees[row, year] = fee * savings[year + 1] * discount[year + 1]
-        else:
-            for year in range(horizon):
-                fees[row, year] = fee * savings[year] * discount[year]
     return top_ups, fees
 
 
@@ -119,5 +111,7 @@ def scenario_strips(contracts: Contracts, scenario: Scenario) -> Strips:
     else:
         unit_paths = falling_paths(np.array([scenario.volatility], float), scenario)
         euro_path *= unit_paths[0]
-    delay = int(scenario.fees_in_arrears)
-    return Strips(*_scenario_strips(contracts, unit_paths, euro_path, scenario.discount, delay))
+    in_arrears = bool(scenario.fees_in_arrears)
+    return Strips(
+        *_scenario_strips(contracts, unit_paths, euro_path, scenario.discount, in_arrears)
+    )

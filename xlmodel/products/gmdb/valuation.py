@@ -34,7 +34,7 @@ def _strips(contracts: Contracts, terms: Terms, years: Ints) -> Methods:
 
 def _valued(strips: Methods, lives: Lives, terms: Terms, classes: Ints) -> Valuation:
     falling = lives.in_arrears if terms.scenario.fees_in_arrears else lives.statutory
-    each, by_year = {}, {}
+    each, by_year = dict[str, Floats](), dict[str, Floats]()
     for method, own, weights in zip(
         Methods._fields, strips, (lives.statutory, falling, lives.expected), strict=True
     ):
@@ -54,12 +54,20 @@ def _valued(strips: Methods, lives: Lives, terms: Terms, classes: Ints) -> Valua
     return Valuation(each, by_year)
 
 
-def _value_block(lives: Lives, terms: Terms, contracts: Contracts) -> Valuation:
-    return _valued(_strips(contracts, terms, lives.cover_years), lives, terms, contracts.classes)
+def _value_block(lives: Lives, annuities: Floats, terms: Terms, contracts: Contracts) -> Valuation:
+    """With what a flat fee of 100% would bring, on each basis."""
+    strips, classes = _strips(contracts, terms, lives.cover_years), contracts.classes
+    valued = _valued(strips, lives, terms, classes)
+    valued.by_contract["savings_base"] = contracts.savings * annuities[classes]
+    valued.by_contract["capital_at_risk_base"] = weigh(
+        strips.put.top_ups, lives.paying_on_risk, classes
+    )[0]
+    return valued
 
 
 def value(book: Book, progress: Progress = no_progress) -> Valuation:
-    work = partial(_value_block, book.lives, book.settled_terms)
+    annuities = (book.lives.paying_on_savings * book.terms.discount[:-1]).sum(axis=1)
+    work = partial(_value_block, book.lives, annuities, book.settled_terms)
     by_contract: dict[str, Floats] = {}
     by_year, done = [], 0
     for block in over_blocks(work, book.contracts, progress):
