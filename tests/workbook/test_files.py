@@ -112,6 +112,13 @@ def test_the_policies_option(clean, tmp_path, suffix):
     assert "Policies" in openpyxl.load_workbook(out, read_only=True).sheetnames
 
 
+def test_whole_numbers_written_with_a_point(clean, tmp_path):
+    POLICIES.astype({"frequency": float, "term_months": float}).to_csv(
+        tmp_path / "p.csv", index=False
+    )
+    assert_same(flows(policies=tmp_path / "p.csv"), clean, rtol=0)
+
+
 def test_a_companys_own_headers(clean):
     policies = POLICIES.rename(columns={"capital": "MT_INIT"}).assign(count="see file")
     columns = frame("header column", ("mt init", "capital"), ("count", "ignore"))

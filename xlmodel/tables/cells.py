@@ -1,6 +1,7 @@
 """One column of cells turned into typed values, with a message for each cell that is wrong."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -125,7 +126,7 @@ def _flag(cell: Any, conventions: Conventions) -> bool:
 
 
 def _choice(cell: Any, column: Column) -> Any:
-    written = as_text(cell)
+    written = re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", as_text(cell))
     for choice, others in column.choices.items():
         if (
             written == str(choice)
@@ -141,7 +142,7 @@ def _choice(cell: Any, column: Column) -> Any:
         "'{value}' is not allowed. Use one of: {choices}.", value=written, choices=choices
     )
     names = (str(name) for choice, others in column.choices.items() for name in (choice, *others))
-    guess = nearest(written, names, 0.4)
+    guess = nearest(written, names, 0.5)
     raise CellFault(f"{message} {say('Is it {guess}?', guess=guess)}" if guess else message)
 
 
