@@ -120,6 +120,11 @@ class Border(Logged):
     plain = ("line_style",)
 
 
+class ConditionalFormats(Logged):
+    def add_custom(self, spec):
+        assert re.fullmatch(r'=\$[A-Z]+\$\d+<>"[^"]+"', spec["formula"])
+
+
 class ComRange(Logged):
     @property
     def Value2(self):
@@ -161,6 +166,7 @@ class Range(Logged):
     wrap_text = uno_property("IsTextWrapped")
     horizontal_alignment = uno_property("HoriJustify", {"right": 3}.get)
     font = property(lambda self: Font(uno=self._uno))
+    conditional_formats = property(lambda self: ConditionalFormats())
     borders = property(lambda self: {"edge_top": Border()})
     api = property(lambda self: ComRange(uno=self._uno, book=self._book))
     address = property(lambda self: self._uno.AbsoluteName.rpartition(".")[2])

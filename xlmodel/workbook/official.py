@@ -76,7 +76,8 @@ def sheet_table(
     if len(rows) > top + 1 and [squeeze(cell) for cell in rows[top + 1]].count("lx") > 1:
         return _with_group_headers(rows, top, label)
     table = from_rows(rows[top:], label, top, dates_from_1904=dates_from_1904).tidied()
-    if request.name.removeprefix("reserving_") in USUAL_SHEETS.keys() - {"curve"} and table.headers:
+    by_age = request.name.removeprefix("reserving_") in USUAL_SHEETS.keys() - {"curve"}
+    if table.headers and (by_age or ("continuance" in request.name and is_blank(table.headers[0]))):
         return replace(table, headers=["age", *table.headers[1:]])
     return table
 

@@ -9,7 +9,17 @@ from xlwings import Book, Range, Sheet
 from xlmodel.models.model import ChartKind
 from xlmodel.workbook.live import native
 from xlmodel.workbook.live.book import range_at
-from xlmodel.workbook.report.pages import GENERAL, Block, Drawing, Formula, Page, Style, serial
+from xlmodel.workbook.report.pages import (
+    FAILED,
+    GENERAL,
+    STATUS,
+    Block,
+    Drawing,
+    Formula,
+    Page,
+    Style,
+    serial,
+)
 
 POINTS_A_PIXEL = 0.75
 _CHART_TYPES = {
@@ -58,6 +68,10 @@ class Painter:
         cells, left = range_at(sheet, block.area), 0
         cells.raw_value = [[self._entry(cell) for cell in row] for row in block.rows]
         _apply_style(cells, block.style)
+        if block.style == STATUS and isinstance(status := block.rows[0][0], Formula):
+            # Red once it says anything else. A rule's functions would need their local names.
+            rule = f'={block.area.address.rpartition("!")[2]}<>"{status.value}"'
+            cells.conditional_formats.add_custom(rule, font_color=FAILED.colour)
         for number_format, run in groupby(block.formats):
             width = len(list(run))
             if number_format != GENERAL:
