@@ -192,7 +192,8 @@ def output_differences(
                 default=0,
             )
             floors = dict.fromkeys(amounts, min(tolerance, ROUNDING_NOISE) * largest)
-            keys = [column.key for column in declared.columns[: declared.keys]]
+            given = {*old[name], *new[name]}
+            keys = [c.key for c in declared.columns[: declared.keys] if c.key in given]
             differences += frame_differences(
                 name, old[name], new[name], keys, max(tolerance, SAME_NUMBER), floors
             )

@@ -70,14 +70,13 @@ class Extract:
 
     def join(self, key: str, other: "Extract") -> None:
         """Add `{key}_row`: the position in `other` of the row that `key` names, or -1."""
-        known = other[other.subject]
-        positions = pd.Series(np.arange(len(other)), known)[~known.duplicated().to_numpy()]
-        self.frame = self.frame.assign(
-            **{f"{key}_row": self[key].map(positions).fillna(-1).astype(int)}
-        )
+        codes, names = pd.factorize(self[key])
+        known = pd.Series(np.arange(len(other)), other[other.subject])
+        positions = known[~known.index.duplicated()].reindex(names, fill_value=-1).to_numpy()
+        self.frame = self.frame.assign(**{f"{key}_row": positions[codes]})
         message = say(
             "'{name}' is not in {table}. Add it there, or mend this cell.",
             name="{name}",
             table=other.table.name,
         )
-        self.refuse((self[f"{key}_row"] < 0) & self[key].notna(), key, message, name=self[key])
+        self.refuse(self[f"{key}_row"] < 0, key, message, name=self[key])

@@ -47,16 +47,17 @@ def _drop_reversals(events: Extract) -> None:
         "reverses",
         say("Only a reversal undoes an event. Clear this cell, or mend the type."),
     )
-    named = events.frame[~is_reversal & events["id"].notna()].drop_duplicates("id").set_index("id")
-    original = named.reindex(events["reverses"]).set_axis(events.frame.index)
-    keys = ["contract", "fund", "amount"]
-    matches = (original[keys] == events.frame[keys]).all(axis=1) & ~events["reverses"].duplicated()
+    keys, reversals = ["contract", "fund", "amount"], events.frame[is_reversal]
+    undone = ~is_reversal & events["id"].isin(reversals["reverses"].dropna())
+    original = events.frame[undone].set_index("id").reindex(reversals["reverses"])
+    matches = (original[keys].to_numpy() == reversals[keys].to_numpy()).all(axis=1)
+    wrong = is_reversal.copy()
+    wrong[is_reversal] = ~matches | reversals["reverses"].duplicated()
     message = say(
         "A reversal needs, in reverses, the id of an event with the same contract, fund and amount "
         "that is not yet reversed. Give it."
     )
-    events.refuse(is_reversal & ~matches, "reverses", message)
-    undone = events["id"].isin(events["reverses"][is_reversal & matches])
+    events.refuse(wrong, "reverses", message)
     events.drop(is_reversal | undone, "reversed_event")
 
 
