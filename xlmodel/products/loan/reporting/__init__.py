@@ -1,0 +1,1 @@
+"""Loans projected for the accounts: by accident year, gross and ceded, at several lapse rates."""
