@@ -160,7 +160,18 @@ class _Reader:
                     guess=guess,
                 )
                 self.findings.refuse(request.place, message)
-        return wanted
+        return wanted | self._carried({*self.ranges, *wanted})
+
+    def _carried(self, given: set[str]) -> dict[str, tuple[FileRequest, InputTable]]:
+        """The inputs that an earlier run's results stand for."""
+        file, place = self.settings.get("opening_file"), self.settings.place("opening_file")
+        return {
+            declared.name: (FileRequest(declared.carried_from, file, place), declared)
+            for declared in self.model.inputs
+            if file
+            and declared.carried_from
+            and (not declared.carried_with or given.intersection(declared.carried_with))
+        }
 
     def note_near_misses(self, given: Iterable[str]) -> None:
         absent = {declared.name for declared in self.model.inputs} - set(given)
@@ -205,6 +216,7 @@ def read_inputs(source: Source, overrides: Mapping[str, Any], findings: Findings
             )
             findings.refuse(settings.place("policies_hash"), message)
     files = {name: request.file for name, (request, _) in requests.items()}
+    settings = settings.without("opening_file")  # Its tables are now inputs like any other.
     return Inputs(
         model, settings, tables, files, {"columns": reader.columns} if reader.columns else {}
     )

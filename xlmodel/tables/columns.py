@@ -70,9 +70,12 @@ _SPELLINGS = {
     word.casefold().replace("/", "_").replace("-", "_"): word
     for word in (
         *("SCR", "BSCR", "SLT", "PVFP", "VIF", "RORAC", "IRR", "TAEA", "PV"),
+        *("BEL", "RA", "CSM", "OCI", "LRC", "LIC", "locked-in"),
+        *("MCR", "NSLT", "UPR", "VaR", "KS", "add-on", "unit-linked", "with-profit"),
+        *("MCEV", "EEV", "TEV", "DREES", "non-hedgeable", "break-even"),
         *("VIF/SCR", "rising-risk", "new-business"),
     )
-}
+} | {"nonlife": "non-life"}
 
 
 def english_label(key: str) -> str:
