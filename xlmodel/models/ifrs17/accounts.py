@@ -1,0 +1,272 @@
+"""A ledger's closings, gathered into statements and notes."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlmodel.basis.arrays import Floats
+from xlmodel.frameworks.ifrs17 import statements
+from xlmodel.frameworks.ifrs17.rolling import NO_MOVEMENTS, Movements
+from xlmodel.models.ifrs17.ledger import Closing, Ledger
+from xlmodel.models.ifrs17.opening import closing_row
+from xlmodel.tables.words import say
+
+Rows = list[dict[str, Any]]
+
+
+def line_labels() -> dict[str, str]:
+    return {
+        "opening": say("Opening balance"),
+        "revenue": say("Insurance revenue"),
+        "claims_and_expenses": say("Claims and expenses incurred"),
+        "acquisition_amortisation": say("Acquisition cash flows amortised"),
+        "past_service": say("Changes for past service"),
+        "losses": say("Losses and reversals"),
+        "investment_components": say("Investment components"),
+        "csm_release": say("CSM released"),
+        "ra_release": say("Risk adjustment released"),
+        "experience": say("Experience adjustments"),
+        "new_contracts": say("New contracts"),
+        "estimates_adjusting_csm": say("Changes in estimates that adjust the CSM"),
+        "finance": say("Finance expenses, OCI included"),
+        "premiums_received": say("Premiums"),
+        "acquisition_paid": say("Acquisition cash flows"),
+        "claims_and_expenses_paid": say("Claims and expenses paid"),
+        "closing": say("Closing balance"),
+    }
+
+
+def by_group(ledger: Ledger, years: list[tuple[str, int, Movements]]) -> pd.DataFrame:
+    """Every amount of the statements, with a row for each group and year."""
+
+    def row(name: str, number: int, year: Movements) -> dict[str, Any]:
+        group = ledger.groups.get(name)
+        return {
+            "group": name,
+            "year": number,
+            "held": bool(group and group.held),
+            **statements.accounts(year, ledger.options),
+            **statements.revenue(year),
+            **statements.service_expense(year),
+            **vars(year.closing.measure.current),
+            "csm_interest": year.csm_interest,
+            "new_business_csm": year.new.csm,
+        }
+
+    frame = pd.DataFrame([row(*each) for each in years or [("", 0, NO_MOVEMENTS)]])
+    amounts = frame.columns[3:]
+    frame[amounts] = frame[amounts].astype(float) + 0.0
+    return frame[: len(years)]
+
+
+def one_closing(ledger: Ledger, closing: Closing) -> pd.DataFrame:
+    return by_group(ledger, [(name, closing.number, year) for name, year in closing.years.items()])
+
+
+def _totals(frame: pd.DataFrame, years: range) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By year: contracts issued, and reinsurance held."""
+    amounts = frame.drop(columns=["group", "held"])
+    issued, held = (
+        amounts[frame["held"] == side].groupby("year").sum().reindex(years, fill_value=0.0)
+        for side in (False, True)
+    )
+    return issued, held
+
+
+class Accounts:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.last = ledger, ledger.closings[-1]
+        self.years = [
+            (name, closing.number, closing.years[name])
+            for name in ledger.groups
+            for closing in ledger.closings
+            if name in closing.years
+        ]
+        self.by_group = by_group(ledger, self.years)
+        self.issued, self.held = _totals(self.by_group, ledger.timeline.closings)
+
+    @cached_property
+    def income(self) -> pd.DataFrame:
+        issued, held = self.issued, self.held
+        net = issued + held
+        return issued.assign(
+            reinsurance_premiums=0.0 - held["revenue"],
+            reinsurance_recoveries=0.0 - held["service_expense"],
+            service_result=net["revenue"] - net["service_expense"],
+            reinsurance_finance_expense=held["finance_expense"],
+            profit=net["profit"],
+            oci=net["oci"],
+            comprehensive_income=net["profit"] - net["oci"],
+        ).reset_index()
+
+    @cached_property
+    def balance_sheet(self) -> pd.DataFrame:
+        issued, held = self.issued, self.held
+        return issued.assign(
+            remaining_coverage=issued["lrc_bel"] + issued["lrc_ra"] + issued["csm"],
+            incurred_claims=issued["lic_bel"] + issued["lic_ra"],
+            reinsurance_asset=0.0 - held["liability"],
+            net_liability=issued["liability"] + held["liability"],
+            loss_recovery=0.0 - held["loss_component"],
+            cumulative_oci=issued["cumulative_oci"] + held["cumulative_oci"],
+        ).reset_index()
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        latest = {
+            **self.income.iloc[-1],
+            **self.balance_sheet.iloc[-1][["reinsurance_asset", "cumulative_oci"]],
+        }
+        in_oci = self.ledger.options.oci_option
+        openings = [year.opening for year in self.ledger.closings[0].years.values()]
+        latest["brought_forward"] = sum(b.liability - in_oci * b.curve_effect for b in openings)
+        latest["closing"] = self.last.number
+        return {
+            figure.key: float(latest[figure.key])
+            for figure in self.ledger.timeline.inputs.model.figures
+        }
+
+    def _rolled(self) -> Iterator[tuple[dict[str, Any], Movements]]:
+        return (({"group": name, "year": number}, year) for name, number, year in self.years)
+
+    def analysis(self) -> Rows:
+        return [
+            {**keys, "step": step, **dict(zip(statements.PARTS, parts + 0.0, strict=True))}
+            for keys, year in self._rolled()
+            for step, parts in statements.analysis(year).items()
+            if parts.any()
+            or step in ("opening", "closing")
+            or keys["year"] > self.ledger.timeline.first
+        ]
+
+    def variances(self) -> Rows:
+        rows = []
+        for keys, year in self._rolled():
+            pairs = {
+                k: (getattr(year.expected, k), getattr(year.actual, k))
+                for k in ("premiums", "acquisition", "expenses")
+            }
+            pairs["claims"] = year.expected_claims, year.incurred_claims
+            prior = year.expected.prior_claims + (year.opening.measure.outlook.prior_lic)
+            pairs["prior_claims"] = prior, prior + year.past_service[0]
+            if keys["year"] > self.ledger.timeline.first:
+                rows += [
+                    {
+                        **keys,
+                        "line": line,
+                        "expected": expected,
+                        "actual": actual,
+                        "variance": actual - expected,
+                    }
+                    for line, (expected, actual) in pairs.items()
+                ]
+        return rows
+
+    def _paragraph(
+        self, number: int
+    ) -> tuple[tuple[str, ...], Callable[[Movements, bool], Mapping[str, Floats]]]:
+        if number == 100:
+            return statements.COMPONENTS_100, lambda year, held: statements.paragraph_100(year)
+        return statements.COMPONENTS_101, statements.paragraph_101
+
+    def reconciliation(self, paragraph: int) -> Rows:
+        (components, lay_out), rows = self._paragraph(paragraph), Rows()
+        for keys, year in self._rolled():
+            lines = lay_out(year, self.ledger.groups[keys["group"]].held)
+            rows += [
+                {**keys, "component": name, **{line: row[at] + 0.0 for line, row in lines.items()}}
+                for at, name in enumerate(components)
+            ]
+        return rows
+
+    def note(self, paragraph: int) -> dict[str, Any]:
+        (components, lay_out), labels = self._paragraph(paragraph), line_labels()
+        columns: dict[str, Any] = {"line": [labels[line] for line in lay_out(NO_MOVEMENTS, False)]}
+        for held in {False, *(group.held for group in self.ledger.groups.values())}:
+            years = (
+                y for name, y in self.last.years.items() if self.ledger.groups[name].held == held
+            )
+            total = (
+                np.sum([list(lay_out(y, held).values()) for y in (NO_MOVEMENTS, *years)], axis=0)
+                + 0.0
+            )
+            amounts = zip((*components, "total"), (*total.T, total.sum(axis=1)), strict=True)
+            columns |= {"held_" * held + key: column for key, column in amounts}
+        return columns
+
+    def csm_steps(self) -> dict[str, Any]:
+        years = [y for name, y in self.last.years.items() if not self.ledger.groups[name].held]
+        steps = {
+            say("Opening balance"): sum(year.opening.csm for year in years),
+            say("New contracts"): sum(year.new.csm for year in years),
+            say("Interest"): sum(year.csm_interest for year in years),
+            say("Changes in estimates"): sum(
+                year.losses - sum(year.future_service) for year in years
+            ),
+            say("CSM released"): -sum(year.csm_release for year in years),
+        }
+        return {"step": list(steps), "amount": np.array(list(steps.values()), float) + 0.0}
+
+    def new_business(self) -> Rows:
+        rows, recognised = [], self.ledger.recognised
+        for keys, year in self._rolled():
+            if keys["group"] in recognised:
+                recognised.remove(keys["group"])
+                measure, lrc = year.new.measure, year.new.measure.locked
+                values = {
+                    "pv_claims_and_expenses": measure.outgo,
+                    "pv_acquisition": lrc.lrc_bel - measure.outgo + measure.premiums,
+                    "pv_premiums": measure.premiums,
+                }
+                rows.append(
+                    keys
+                    | values
+                    | vars(lrc)
+                    | {"csm": year.new.csm, "loss_component": year.new.loss_component}
+                )
+        return rows
+
+    def transition(self) -> Rows:
+        return [
+            {
+                "group": name,
+                **vars(each),
+                "csm": each.balances.csm,
+                "loss_component": each.balances.loss_component,
+            }
+            for name, each in self.ledger.closings[0].transitions.items()
+        ]
+
+    def carried(self) -> Rows:
+        ledger = self.ledger
+        return [
+            closing_row(ledger.timeline, group, ledger.latest(name), ledger.options)
+            for name, group in ledger.groups.items()
+        ]
+
+    @cached_property
+    def run_off_by_group(self) -> pd.DataFrame:
+        years = [
+            (name, number, year)
+            for name, later in self.ledger.run_off().items()
+            for number, year in enumerate(later, start=self.last.number + 1)
+        ]
+        return by_group(self.ledger, years)
+
+    def run_off(self) -> pd.DataFrame:
+        now = one_closing(self.ledger, self.last)
+        now[["csm_interest", "csm_release", "profit", "oci", "net_cash_flow"]] = 0.0
+        frame = pd.concat([now, self.run_off_by_group])
+        issued, held = _totals(
+            frame, range(self.last.number, max(frame["year"], default=self.last.number) + 1)
+        )
+        net = issued + held
+        return issued.assign(
+            held_csm=held["csm"],
+            held_csm_release=held["csm_release"],
+            net_liability=net["liability"],
+            **net[["profit", "oci", "net_cash_flow", "cumulative_oci"]],
+        ).reset_index()

@@ -1,0 +1,57 @@
+"""The `risks` input, as the model of the risk adjustment at each closing."""
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats
+from xlmodel.frameworks.ifrs17.risk import RISKS, RiskModel
+from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say
+
+ILLUSTRATIVE_SHOCKS = np.array([0.05, 0.05, 0.1, 0.05])
+ILLUSTRATIVE_VOLATILITIES = np.array([0.1, 0.15, 0.2, 0.05])
+
+
+def _correlations(rows: Table, findings: Findings) -> Floats:
+    """Either half of the matrix is enough."""
+    given = np.column_stack([rows.numbers(risk) for risk in RISKS])
+    identity = np.eye(len(RISKS))
+    wrong = np.where(identity == 1, np.abs(given - 1), np.abs(given - given.T)) > 1e-12
+    for row, column in np.argwhere(np.tril(wrong)):
+        message = say("Correlations are symmetric, with 1 on the diagonal. Mend this one.")
+        findings.refuse(rows.place(row, RISKS[column]), message)
+    matrix = np.where(identity == 1, 1, np.nan_to_num(np.where(np.isnan(given), given.T, given)))
+    if not wrong.any() and np.linalg.eigvalsh(matrix).min() < -1e-9:
+        message = say("These correlations contradict one another. Mend the strongest.")
+        findings.refuse(rows.place(0, RISKS[0]), message)
+    return matrix
+
+
+def read_risk_models(timeline: Timeline, findings: Findings) -> dict[int, RiskModel]:
+    table, models = timeline.tables.get("risks"), {}
+    refuse_repeats(table, ("closing", "risk"), findings)
+    if table is None:
+        message = say(
+            "There is no risks table, so the risk adjustment rests on illustrative volatilities. "
+            "Give your own."
+        )
+        findings.note(timeline.inputs.settings.place("ra_confidence"), message)
+    for closing in timeline.closings:
+        parameters = ILLUSTRATIVE_SHOCKS, ILLUSTRATIVE_VOLATILITIES, np.eye(len(RISKS))
+        if rows := timeline.rows_at("risks", closing):
+            named = rows["risk"].tolist()
+            if missing := [risk for risk in RISKS if risk not in named]:
+                message = say("The risk {name} is missing. Add a row for it.", name=missing[0])
+                findings.refuse(rows.place(0, "risk"), message)
+            else:
+                rows = rows.rows(np.array([named.index(risk) for risk in RISKS]))
+                shocks, volatilities = rows.numbers("shock"), rows.numbers("volatility")
+                parameters = shocks, volatilities, _correlations(rows, findings)
+        models[closing] = RiskModel(
+            *parameters,
+            timeline.setting("ra_confidence", closing),
+            timeline.setting("ra_diversification", closing),
+            timeline.inputs.settings["incurred_claims_ra"],
+        )
+    return models

@@ -1,0 +1,158 @@
+"""The `triangles` input, cut off at any year and developed by chain ladder."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.experience.triangles import (
+    ChainLadder,
+    chain_ladder,
+    development_factors,
+    ragged_cells,
+)
+from xlmodel.models.ifrs17.columns import CALENDAR_YEAR
+from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats, whole
+from xlmodel.tables.problems import Findings, Place, refusal
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say
+
+_KEYS = ("portfolio", "cover", "accident_year")
+
+
+@dataclass(frozen=True)
+class Triangle:
+    years: Ints  # of accident, consecutive
+    paid: Floats  # [accident year, delay], cumulative
+    place: Place
+
+    def up_to(self, year: int) -> "Triangle | None":
+        """As it stood at the end of a year. None unless that year is one of its accident years."""
+        if year not in self.years:
+            return None
+        size = year + 1 - int(self.years[0])
+        paid = self.paid[:size, :size]
+        known = np.add.outer(np.arange(size), np.arange(paid.shape[1])) < size
+        return Triangle(self.years[:size], np.where(known, paid, np.nan), self.place)
+
+
+def _triangle(rows: Table, incremental: bool, findings: Findings) -> Triangle | None:
+    headers, years = sorted(rows.numbered), whole(rows, "accident_year")
+    by_calendar_year = headers[0] >= CALENDAR_YEAR.low
+    if by_calendar_year and years[0] < headers[0]:
+        message = say(
+            "This row starts before the first column, as pooled years do. It is left out."
+        )
+        findings.note(rows.place(0, "accident_year"), message)
+        return (
+            _triangle(rows.rows(np.arange(1, len(rows))), incremental, findings)
+            if len(rows) > 1
+            else None
+        )
+
+    known = len(findings.problems)
+    message = say("The accident year before this one is missing. Add its row.")
+    rows.refuse_rows(findings, np.diff(years, prepend=years[0] - 1) != 1, "accident_year", message)
+    if len(findings.problems) > known:
+        return None
+    cells = rows.frame[headers].to_numpy(float)
+    firsts = years - headers[0] if by_calendar_year else np.zeros(len(years), int)
+    paid = np.full(cells.shape, np.nan)
+    for row, first in enumerate(firsts.tolist()):
+        paid[row, : len(cells[row, first:])] = cells[row, first:]
+        for column in np.flatnonzero(cells[row, :first] > 0).tolist():
+            findings.refuse(
+                rows.place(row, headers[column]),
+                say("Claims are paid before they occur. Mend one of the years."),
+            )
+    for row, delay in np.argwhere(ragged_cells(paid)).tolist():
+        blank = say(
+            "The triangle is ragged: this cell is blank above the last diagonal. Fill it in."
+        )
+        filled = say("The triangle is ragged: this cell lies beyond the last diagonal. Clear it.")
+        column = headers[min(firsts[row] + delay, len(headers) - 1)]
+        findings.refuse(rows.place(row, column), blank if np.isnan(paid[row, delay]) else filled)
+    if len(findings.problems) > known:
+        return None
+    paid = (paid.cumsum(axis=1) if incremental else paid)[:, ~np.isnan(paid[0])]
+    if len(falls := np.argwhere(np.diff(paid) < 0)):
+        row, delay = falls[0].tolist()
+        message = say(
+            "Cumulative payments fall here. If these are each year's, set triangle_amounts."
+        )
+        findings.note(rows.place(row, headers[firsts[row] + delay + 1]), message)
+    return Triangle(years, paid, rows.place(0, "accident_year"))
+
+
+def _has_layout(table: Table, findings: Findings) -> bool:
+    headers = sorted(table.numbered)
+    consecutive = bool(headers) and headers == list(range(headers[0], headers[-1] + 1))
+    starts = consecutive and not 1 < headers[0] < CALENDAR_YEAR.low
+    if sound := starts and set(table.undeclared) == set(_KEYS):
+        return sound
+    message = say(
+        "A triangle has portfolio, cover and accident_year, then consecutive delays from 0 or 1, "
+        "or consecutive years. Mend the header."
+    )
+    findings.refuse(table.header_place(), message)
+    return False
+
+
+class Triangles:
+    def __init__(self, timeline: Timeline, findings: Findings) -> None:
+        self.timeline, self.whole = timeline, dict[tuple[str, str], Triangle]()
+        refuse_repeats(
+            timeline.tables.get("development_factors"), (*_KEYS[:2], "closing", "delay"), findings
+        )
+        table = timeline.tables.get("triangles")
+        if table is None or not _has_layout(table, findings):
+            return
+        incremental = timeline.inputs.settings["triangle_amounts"] == "incremental"
+        for key, rows in table.frame.groupby(["portfolio", "cover"], sort=False):
+            rows = table.rows(rows.sort_values("accident_year").index.to_numpy())
+            if triangle := _triangle(rows, incremental, findings):
+                self.whole[key] = triangle
+
+    def at(self, portfolio: str, cover: str, closing: int) -> Triangle | None:
+        triangle = self.whole.get((portfolio, cover))
+        return triangle.up_to(self.timeline.date(closing).year) if triangle else None
+
+    def _others_mean(self, portfolio: str, cover: str, closing: int, delay: int) -> float | None:
+        others = (
+            self.at(name, cover, closing)
+            for name, c in self.whole
+            if c == cover and name != portfolio
+        )
+        factors = [
+            f for each in others if each for f in development_factors(each.paid)[delay : delay + 1]
+        ]
+        return float(np.nanmean(factors)) if np.isfinite(factors).any() else None
+
+    def developed(self, portfolio: str, cover: str, closing: int) -> ChainLadder:
+        """Raises InputError. The triangle must reach that closing."""
+        triangle, overrides = self.at(portfolio, cover, closing), {}
+        assert triangle
+        rows = self.timeline.rows_at(
+            "development_factors", max(closing, 0), portfolio, or_later=False
+        )
+        for row in np.flatnonzero(rows["cover"] == cover).tolist() if rows else ():
+            assert rows
+            delay, factor = int(rows["delay"][row]), rows["factor"][row]
+            if (
+                np.isnan(factor)
+                and (factor := self._others_mean(portfolio, cover, closing, delay)) is None
+            ):
+                message = say("No other portfolio has a factor at this delay. Type one.")
+                raise refusal(rows.place(row, "delay"), message)
+            overrides[delay] = factor
+        tail = max(max(overrides, default=0) + 2 - triangle.paid.shape[1], 0) * bool(overrides)
+        paid = np.pad(triangle.paid, ((0, 0), (0, tail)), constant_values=np.nan)
+        ladder = chain_ladder(paid, overrides)
+        if np.isnan(ladder.ultimates).any():
+            message = say(
+                "Nothing is paid at delay {delay}, so no factor leads on from it. Give one in "
+                "development_factors.",
+                delay=np.flatnonzero(np.isnan(ladder.factors))[0],
+            )
+            raise refusal(triangle.place, message)
+        return ladder
