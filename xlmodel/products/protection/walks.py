@@ -12,9 +12,7 @@ from xlmodel.basis.draws import uniform
 from xlmodel.basis.inlining import inlined
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection import book as items
-from xlmodel.products.protection.peers import (
-    first_anniversary,
-)
+from xlmodel.products.protection.peers import first_anniversary
 from xlmodel.products.spells import month_reached
 from xlmodel.products.states import INCIDENCE, MORTALITY
 
