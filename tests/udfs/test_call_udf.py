@@ -1,4 +1,5 @@
 import pickle
+import runpy
 import subprocess
 import sys
 
@@ -63,6 +64,8 @@ CALLS = {
         31**0.5,
     ),
 }
+for path in sorted((ROOT / "tests/udfs/calls").glob("*.py")):  # Those of each other subject.
+    CALLS |= runpy.run_path(str(path))["CALLS"]
 FAILURES = [
     (("XLM_INSTALMENT", (NOT_AVAILABLE, 0.01, 12.0)), "capital: The cell shows #N/A"),
     (("XLM_TAEA", (1000.0, 0.01, 12.0, 1.0, SPILL, None)), "fees: The cell shows #SPILL!"),

@@ -3,20 +3,32 @@
 from datetime import date
 
 from udfs.declaring import Argument, ArgumentError, Form, Rows, argument, worksheet_function
-from xlmodel.frameworks.solvency.aggregation import BSCR, HEALTH, HEALTH_SLT, LIFE, market_module
+from xlmodel.frameworks.solvency import aggregation
 from xlmodel.frameworks.solvency.rules import REGIMES, regime_at
 from xlmodel.tables.columns import DATE, EUR, TEXT
 from xlmodel.tables.raw import is_blank
 from xlmodel.tables.words import nearest, squeeze
 
-_MODULES = {"life": LIFE, "health_slt": HEALTH_SLT, "health": HEALTH, "bscr": BSCR}
+_MODULES = {
+    "life": aggregation.LIFE,
+    "health_slt": aggregation.HEALTH_SLT,
+    "health_nslt": aggregation.HEALTH_NSLT,
+    "health_catastrophe": aggregation.HEALTH_CATASTROPHE,
+    "health": aggregation.HEALTH,
+    "nonlife": aggregation.NONLIFE,
+    "default": aggregation.DEFAULT,
+    "equity": aggregation.EQUITY,
+    "bscr": aggregation.BSCR,
+}
 _INTANGIBLES = "intangibles"
 
 
 def _charges(rows: Rows, risks: tuple[str, ...], module: str) -> dict[str, float]:
     """A risk may carry its module's name in front, as in the columns of out_scr."""
     known = {
-        squeeze(prefix + risk): risk for risk in risks for prefix in ("", module.partition("_")[0])
+        squeeze(prefix + risk): risk
+        for risk in risks
+        for prefix in ("", module, module.partition("_")[0])
     }
     if len(rows[0]) != 2:
         raise ArgumentError("charges: give two columns, the name and the amount.")
@@ -43,7 +55,7 @@ def _charges(rows: Rows, risks: tuple[str, ...], module: str) -> dict[str, float
         "module",
         TEXT,
         "",
-        choices=dict.fromkeys(("life", "health_slt", "health", "market", "bscr"), ()),
+        choices=dict.fromkeys((*_MODULES, "market"), ()),
     ),
     Argument(
         argument("charges", TEXT, "Rows of a risk's name and its charge. A risk left out is nil."),
@@ -63,7 +75,9 @@ def _charges(rows: Rows, risks: tuple[str, ...], module: str) -> dict[str, float
 def XLM_SCR(module: str, rows: Rows, rates_direction: str | None, day: date | None) -> float:
     """One module of the standard formula, aggregated from its charges."""
     regime = regime_at(day) if day else REGIMES["2016"]
-    matrix = _MODULES.get(module) or market_module(regime, rates_up=rates_direction == "up")
+    matrix = _MODULES.get(module) or aggregation.market_module(
+        regime, rates_up=rates_direction == "up"
+    )
     charges = _charges(
         rows, (*matrix.risks, _INTANGIBLES) if module == "bscr" else matrix.risks, module
     )
