@@ -61,11 +61,16 @@ def deferred_tax_adjustment(loss: Floats, tax_rate: Amount, liability: Amount) -
     return 0.0 - np.minimum(tax_rate * loss, liability)
 
 
+def capital_cost_rates(years: int, regime: Regime) -> Floats:
+    """Articles 37 and 39: the cost of holding 1 of capital in each coming year."""
+    decay = np.maximum(regime.risk_margin_decay ** np.arange(years), regime.risk_margin_floor)
+    return regime.cost_of_capital * decay
+
+
 def risk_margin(scr: Floats, discount: Floats, regime: Regime) -> Floats:
     """Articles 37 to 39, at each year end. `discount` runs one year further than `scr`."""
-    decay = np.maximum(regime.risk_margin_decay ** np.arange(len(scr)), regime.risk_margin_floor)
-    costs = regime.cost_of_capital * scr * discount[1:]
-    return np.array([costs[t:] @ decay[: len(scr) - t] for t in range(len(scr))]) / discount[:-1]
+    rates, held = capital_cost_rates(len(scr), regime), scr * discount[1:]
+    return np.array([held[t:] @ rates[: len(scr) - t] for t in range(len(scr))]) / discount[:-1]
 
 
 def basic_scr(charges: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -1,7 +1,7 @@
 """Counterparty default risk, Articles 189 to 202."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,6 +55,14 @@ class Exposure:
     mitigation: Amount = 0.0  # the capital that it saves
     collateral: Amount = 0.0  # after allowing for its effectiveness
     pledged: bool = False  # A reinsurer has pledged 60% or more of its assets.
+
+    def scaled(self, factor: Amount) -> "Exposure":
+        return replace(
+            self,
+            amount=self.amount * factor,
+            mitigation=self.mitigation * factor,
+            collateral=self.collateral * factor,
+        )
 
     @property
     def probability(self) -> float:

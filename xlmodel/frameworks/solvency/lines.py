@@ -51,6 +51,7 @@ class Line:
     duration_years: float = 0.0
     cash_flows: Floats | None = None  # gross outgo at mid-year, in place of the duration
     cash_flow_scale: Amount = 1.0
+    shocked_elsewhere: bool = False  # Its interest charges come with it.
 
     @property
     def net_best_estimate(self) -> Amount:
@@ -99,6 +100,8 @@ def volume_charges(lines: Sequence[Line]) -> dict[str, Amount]:
     kinds = DEVIATIONS.keys() & {line.kind for line in lines}
     segments = {kind: segment(lines, kind) for kind in kinds}
     charges = {kind: 3 * each["deviation"] * each["volume"] for kind, each in segments.items()}
+    if not charges:
+        return {}
     return {
         "nonlife_premium_reserve": charges.pop("miscellaneous", 0.0),
         "health_nslt_premium_reserve": HEALTH_SEGMENTS.aggregate(charges),

@@ -41,6 +41,7 @@ def names_under(name: str) -> tuple[str, ...]:
 
 
 NAMES = names_under("bscr")
+_UNDER = {name: frozenset(names_under(name)) for name in NAMES}
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class Aggregated:
 def _worst(name: str, values: Mapping[str, Amount], deciding: Mapping[str, Amount]) -> Amount:
     """The position of the scenario to retain. Where net charges tie, the gross ones decide."""
     best, *others = SCENARIOS[name]
+    if not any(np.any(values[each]) or np.any(deciding[each]) for each in others):
+        return 0.0
     position, net, gross = np.zeros((), int), deciding[best], values[best]
     for number, other in enumerate(others, start=1):
         worse = (deciding[other] > net) | ((deciding[other] == net) & (values[other] > gross))
@@ -114,6 +117,8 @@ def aggregate(
         for charges, values in sides:
             if name in charges.fixed:
                 values[name] = charges.fixed[name]
+            elif _UNDER[name].isdisjoint([*charges.added, *charges.fixed]):
+                values[name] = 0.0
             else:
                 total = _from_parts(name, values, retained, regime) + charges.added.get(name, 0.0)
                 values[name] = np.maximum(total, 0.0)

@@ -44,6 +44,7 @@ class Undertaking:
     net_charges: Charges | None = None  # the same after absorption by discretionary benefits
     given: Mapping[str, Amount] = field(default_factory=dict)  # of ABOVE_BSCR
     risk_margin: Amount = 0.0
+    risk_margin_per_scr: Amount = 0.0  # in its place, as a multiple of the transferee's SCR
     statutory: Mapping[str, Amount] | None = None  # the balance sheet of the accounts
     unrealised_gains: Amount = 0.0  # on its investments
     tiers: Mapping[str, Amount] | None = None  # With a balance sheet, tier 1 comes from it.
@@ -52,6 +53,14 @@ class Undertaking:
     deferred_tax_liability: Amount = 0.0  # without a balance sheet
     future_profits: Amount = 0.0  # taxable, and shown to follow a loss
     absolute_minimum: float = 0.0
+
+    def plus(self, charges: Mapping[str, Amount]) -> "Undertaking":
+        net = self.net_charges and self.net_charges.plus(charges)
+        return replace(self, charges=self.charges.plus(charges), net_charges=net)
+
+    @property
+    def net_provisions(self) -> Amount:
+        return lines.total(self.lines, "net_best_estimate") + self.risk_margin
 
 
 @dataclass(frozen=True)
@@ -66,9 +75,10 @@ class Assessment:
         holdings, scale = company.holdings, company.holdings_scale
         own = holdings.charges(environment.symmetric_adjustment, environment.regime)
         charges: dict[str, Amount] = {name: scale * charge for name, charge in own.items()}
+        sensitive = [line for line in company.lines if not line.shocked_elsewhere]
         if curve := environment.curve:
             for side, shocked in environment.shocked_curves.items():
-                moves = (line.revaluation(curve, shocked) for line in company.lines)
+                moves = (line.revaluation(curve, shocked) for line in sensitive)
                 owed = sum(gross - ceded for gross, ceded in moves)
                 lost = scale * holdings.rate_losses(curve, shocked).sum()
                 charges[f"market_interest_{side}"] = lost + owed
@@ -96,7 +106,9 @@ class Assessment:
     @cached_property
     def exposures(self) -> list[Exposure]:
         company = self.company
-        shared = any(each.share_of_mitigation for each in company.reinsurers)
+        shared = self._volume_charges and any(
+            each.share_of_mitigation for each in company.reinsurers
+        )
         saved = self._mitigation() if shared else 0.0
         recoverables = lines.total(company.lines, "recoverables")
         reinsurers = [
@@ -117,12 +129,8 @@ class Assessment:
 
     @cached_property
     def modules(self) -> Aggregated:
-        gross, net = self.company.charges, self.company.net_charges
-        return aggregate(
-            gross.plus(self.computed_charges),
-            net and net.plus(self.computed_charges),
-            self.environment.regime,
-        )
+        company = self.company.plus(self.computed_charges)
+        return aggregate(company.charges, company.net_charges, self.environment.regime)
 
     def _operational(self, bscr: Amount) -> Amount:
         volumes = lines.operational_volumes(self.company.lines)
@@ -133,15 +141,11 @@ class Assessment:
     @cached_property
     def transferee_scr(self) -> Amount:
         """Article 38: with no market risk, no cash at bank and no tax relief."""
-        company = self.company
         owing = [each for each in self.exposures if each.kind not in ("bank", "derivative")]
         computed = default_charges(owing, self.environment.regime) | self._volume_charges
-        gross, net = (
-            each and each.without("market").plus(computed)
-            for each in (company.charges, company.net_charges)
-        )
-        assert gross
-        found = aggregate(gross, net)
+        company = self.company.plus(computed)
+        net = company.net_charges and company.net_charges.without("market")
+        found = aggregate(company.charges.without("market"), net)
         bscr = found.gross["bscr"]
         return bscr - self._absorbed(found) + self._operational(bscr)
 
@@ -155,11 +159,13 @@ class Assessment:
     @cached_property
     def balance_sheet(self) -> dict[str, Amount]:
         """Without statutory accounts, only the technical provisions."""
-        company = self.company
+        company, margin = self.company, self.company.risk_margin
+        if np.any(company.risk_margin_per_scr):
+            margin = company.risk_margin_per_scr * self.transferee_scr
         revalued = {
             "recoverables": lines.total(company.lines, "recoverables"),
             "best_estimate": lines.total(company.lines, "best_estimate"),
-            "risk_margin": company.risk_margin,
+            "risk_margin": margin,
         }
         if company.statutory is None:
             return revalued | {"deferred_tax": company.deferred_tax_liability}
@@ -216,7 +222,7 @@ class Assessment:
         bases = lines.minimum_bases(company.lines)
         linear = lines.linear_minimum(bases, self.environment.regime)
         minimum = funds.minimum_capital(linear["linear_mcr"], scr, company.absolute_minimum)
-        cover = funds.coverage(self.tiers, scr, minimum["mcr"]) if self.tiers else {}
+        cover = self.tiers | funds.coverage(self.tiers, scr, minimum["mcr"]) if self.tiers else {}
         return self.modules.gross | self.balance_sheet | self.requirement | linear | minimum | cover
 
 
