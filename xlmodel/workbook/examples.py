@@ -14,6 +14,8 @@ from xlmodel.workbook.report.tables import put_table
 from xlmodel.workbook.writing import write_pages
 
 _TOP = 5
+_LONGEST_LIST = 255
+"""The characters that Excel allows in a drop-down list."""
 _INVENTED = "Illustrative: every figure here is invented. Blue cells are inputs."
 
 
@@ -25,7 +27,8 @@ def _page(title: str, remark: str) -> Page:
 
 
 def _offer_choices(page: Page, area: Area, column: Column) -> None:
-    if values := ["TRUE", "FALSE"] if column.unit.kind is Kind.FLAG else list(column.choices):
+    values = ["TRUE", "FALSE"] if column.unit.kind is Kind.FLAG else list(column.choices)
+    if 0 < len(",".join(map(str, values))) <= _LONGEST_LIST:
         page.choices.append(Choices(area, values))
 
 

@@ -16,5 +16,6 @@ def put_lights(page: Page, table: Placed) -> None:
     for column in table.declared.columns:
         if column.choices is LIGHTS and column.key in table.frame:
             for row, word in enumerate(table.frame[column.key]):
-                cell = table.cell(row, column.key)
-                page.write(cell.top, cell.left, word, styles[word])
+                if word in styles:
+                    cell = table.cell(row, column.key)
+                    page.write(cell.top, cell.left, word, styles[word])

@@ -1,0 +1,164 @@
+"""Projected balance sheets and capital, by hand and against the solvency model."""
+
+from datetime import date
+from math import sqrt
+
+import pandas as pd
+import pytest
+
+import xlmodel
+from tests.support.books import figures, frame, problems
+from tests.support.orsa import inputs, plain_company, plain_plan, run, table
+from xlmodel.models.orsa import MODEL
+
+
+def test_a_steady_plan_by_hand():
+    results = run(companies=frame("company payout", ("life", 0.5)), **plain_company())
+    accounts, capital = results["out_balance_sheets"], results["out_capital"]
+    assert accounts["equity"].tolist() == pytest.approx([12.5e6, 18.5e6, 21.5e6, 24.5e6])
+    assert accounts["investments"].tolist() == pytest.approx([20e6, 26e6, 29e6, 32e6])
+    assert capital["market"].tolist() == pytest.approx([5e6, 6.5e6, 7.25e6, 8e6])
+
+    mortality, expense, catastrophe = 0.15 * 3e6, 0.1 * 1e6, 0.0015 * 6e8
+    squares = mortality**2 + expense**2 + catastrophe**2
+    life = sqrt(squares + 0.5 * (mortality * expense + (mortality + expense) * catastrophe))
+    assert capital["life"].tolist() == pytest.approx([life] * 4)
+    scr = sqrt(life**2 + 8e6**2 + 0.5 * life * 8e6) + 0.04 * 12e6
+    margin = 0.06 * 1.3 * life / 1.02  # Operational risk is at its cap without market risk.
+    assert capital["scr"][3] == pytest.approx(scr)
+    assert capital["scr_coverage"][3] == pytest.approx((24.5e6 - 3e6 - 0.75 * margin) / scr)
+    assert capital["mcr"][3] == 4e6
+
+
+def test_a_projected_year_is_what_the_solvency_model_makes_of_its_balance_sheet():
+    plan = plain_plan("unemployment", exposure=[1e5, 1.5e5, 1.2e5], quota_share=0.3, os_ratio=0.5)
+    plan["year"] += 9
+    assets = frame(
+        "name class value rating duration issuer",
+        ("Bond", "bond", 15e6, "BBB", 6, "Acme"),
+        ("Cash", "cash", 5e6, "A", None, "Bank"),
+    )
+    shared = {"curve": frame("maturity rate", (1, 0.02))}
+    shared["counterparties"] = frame("name type rating", ("Re", "reinsurer", "A"))
+    results = run(
+        {"valuation_date": date(2025, 12, 31)},
+        **plain_company() | shared | {"plan": plan, "assets": assets},
+    )
+    accounts, sheet = results["out_balance_sheets"].iloc[2], results["out_solvency_sheets"].iloc[2]
+    items = accounts.drop(["company", "year", "assets", "liabilities"])
+    volumes = {"line": "miscellaneous", "premiums": 18e6, "earlier_premiums": 12e6}
+    volumes |= {"next_premiums": 14.4e6, "written_premiums": 21e6, "ceded_share": 0.3}
+    volumes |= {"claims_provision": 0.5 * 4.5e6, **sheet[["best_estimate", "recoverables"]]}
+    settings = {"model": "solvency", "valuation_date": date(2027, 12, 31)}
+    alone = xlmodel.run(
+        {
+            "settings": settings | {"risk_margin": sheet["risk_margin"]},
+            "assets": assets.assign(value=assets["value"] * sheet["investments"] / 20e6),
+            "balance_sheet": frame("item amount", *items.items()),
+            "volumes": pd.DataFrame([volumes]),
+            **shared,
+        }
+    )
+    projected = results["out_capital"].iloc[2]
+    assert results["out_capital"]["regime"].tolist() == ["2016", "2016", "2027", "2027"]
+    for name in ("market", "default", "nonlife", "operational", "scr", "mcr", "scr_coverage"):
+        assert projected[name] == pytest.approx(figures(alone)[name], rel=1e-9), name
+
+
+def test_provisions_that_differ_from_the_plans_do_not_leak_into_own_funds():
+    company = plain_company() | {"plan": plain_plan(upr_ratio=[2, 0, 1], quota_share=0.2)}
+    sheets = table("out_solvency_sheets", **company)
+    before_margin = sheets["excess_of_assets"] + 0.75 * sheets["risk_margin"]
+    profit = 0.75 * (0.8 * 9e6 - 1e6)
+    assert before_margin.diff()[1:].tolist() == pytest.approx([profit] * 3)
+
+
+def test_scaling_every_driver_scales_the_scr_by_ratios():
+    # Without profits, only provisions move investments, and here they are all that is invested.
+    plan = plain_plan(exposure=2e5, unit_cost=90)
+    sheet = frame(
+        "item amount",
+        ("investments", 7.5e6),
+        ("unearned_premiums", 6e6),
+        ("claims_reserves", 1.5e6),
+    )
+    company = plain_company() | {"plan": plan, "balance_sheet": sheet}
+    company |= {"assets": frame("name class value", ("Office", "property", 7.5e6))}
+    volumes = frame("line premiums best_estimate", ("life", 12e6, 4e6))
+    results = run({"mode": "thesis"}, volumes=volumes, **company)
+    scr, sheets = results["out_capital"]["scr_by_ratios"], results["out_solvency_sheets"]
+    assert scr[1] == pytest.approx(2 * scr[0])
+    for name in ("best_estimate", "risk_margin"):
+        assert sheets[name][1] == pytest.approx(2 * sheets[name][0])
+
+
+@pytest.mark.parametrize("mode", ["standard", "thesis"])
+def test_a_coverage_limit_gives_its_coverage(mode):
+    settings = {"mode": mode}
+    limits = table("out_company_limits", settings, **plain_company())
+    shock = limits.query("scenario == 'claims' and year == 2018")["alert_coverage_shock"].item()
+    scenario = frame("name driver factor", ("ruin", "frequency", 1 + shock))
+    found = table("out_scenarios", settings, scenarios=scenario, **plain_company())
+    ruin = found.query("scenario == 'ruin' and year == 2018").iloc[0]
+    assert (ruin["scr_coverage"], ruin["coverage_light"]) == (pytest.approx(1, abs=1e-8), "red")
+
+
+def test_a_fall_in_investments_hits_own_funds_and_not_the_margin():
+    crash = frame(
+        "name driver factor from_year class", ("crash", "investments", 0.6, 2018, "property")
+    )
+    found = table("out_scenarios", scenarios=crash, **plain_company()).set_index(
+        ["scenario", "year"]
+    )
+    change = (
+        found.loc["crash", ["own_funds", "net_margin"]]
+        - found.loc["central", ["own_funds", "net_margin"]]
+    )
+    assert change["own_funds"].tolist() == pytest.approx([0, -6e6, -6e6])
+    assert not change["net_margin"].any()
+
+
+def test_a_products_results_open_the_projection():
+    volumes = frame("line product", ("life", "loan"))
+    scr = frame("year life_mortality life_lapse_mass", (0, 3e6, 4e6), (1, 1e6, 1e6))
+    scr = scr.assign(life_expense=0, life_catastrophe=0)
+    reserves = frame("year best_estimate", (0, -2e6), (1, 0))
+    results = run(volumes=volumes, scr_loan=scr, reserves_loan=reserves, **plain_company())
+    assert results["out_capital"]["life"][0] == pytest.approx(5e6)
+    assert results["out_solvency_sheets"]["best_estimate"].tolist() == pytest.approx([-2e6] * 4)
+    assert any("negative best estimate" in note.message for note in results.notes)
+
+
+@pytest.mark.parametrize("mode", ["standard", "thesis"])
+def test_the_example_balances_in_a_scenario(mode):
+    example = MODEL.example().inputs
+    example["settings"] |= {"mode": mode, "scenario": "recession", "simulations": 50}
+    results = xlmodel.run(example)
+    assert all(check.passed for check in results.checks)
+    assert set(results) == {output.name for output in MODEL.outputs} - {"out_ages"}
+
+
+@pytest.mark.parametrize(
+    ("tables", "place", "words"),
+    [
+        (
+            {"balance_sheet": frame("item amount", ("investments", 2), ("equity", 1))},
+            "B2",
+            "does not balance",
+        ),
+        ({"balance_sheet": None}, "assets!A2", "needs rows in balance_sheet"),
+        ({"curve": None}, "balance_sheet!A2", "risk margin"),
+        ({"companies": frame("company payout", ("lif", 1))}, "companies!A2", "life?"),
+        (
+            {"plan": pd.concat([plain_plan(), plain_plan("disability")])},
+            "assets!A2",
+            "which company",
+        ),
+        ({"volumes": frame("line", ("life",), ("life",))}, "volumes!A3", "Keep one"),
+        ({"scr_loan": frame("year life", (0, 1))}, "scr_loan!A1", "row of volumes"),
+    ],
+)
+def test_bad_input_is_refused_at_its_cell(tables, place, words):
+    assert any(
+        place in line and words in line for line in problems(inputs(**plain_company() | tables))
+    )
