@@ -18,7 +18,7 @@ from xlmodel.models.model import Example
 VALUATION_DATE = date(2025, 12, 31)
 
 
-def example_policies(count: int = 1000, seed: int = 2025) -> pd.DataFrame:
+def example_policies(count: int = 500, seed: int = 2025) -> pd.DataFrame:
     random, today = np.random.default_rng(seed), np.datetime64(VALUATION_DATE)
     ages = 21 + 43.5 * random.beta(1.7, 1.4, count)
     days_insured = (365.25 * np.minimum(random.exponential(7, count), ages - 20)).astype(int)
@@ -67,7 +67,7 @@ def protection_example() -> Example:
         "claim_fee": 120,
         "claim_handling": 0.03,
         "drees_years": 20,
-        "net_assets": 16_000_000,
+        "net_assets": 8_000_000,
         "investment_yield": 0.035,
         "investment_expense": 0.002,
         "simulations": 500,
