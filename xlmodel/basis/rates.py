@@ -7,6 +7,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.basis.lookup import NOT_COVERED, Grid
 
 
@@ -42,7 +43,7 @@ def pack(tables: Sequence[tuple[Grid, Floats]]) -> Rates:
     )
 
 
-@kernel
+@inlined
 def position(rates: Rates, table: int, policy: int, age: int, policy_year: int) -> int:
     return (
         rates.policy_offsets[policy, table]
@@ -51,7 +52,7 @@ def position(rates: Rates, table: int, policy: int, age: int, policy_year: int) 
     )
 
 
-@kernel
+@inlined
 def rate(rates: Rates, table: int, policy: int, age: int, policy_year: int) -> float:
     return rates.values[position(rates, table, policy, age, policy_year)]
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
+from xlmodel.basis.inlining import inlined
 from xlmodel.products.cohorts import Cohorts, padded, paid_share
 from xlmodel.products.states import MORTALITY
 
@@ -16,7 +17,7 @@ class ClaimParts(NamedTuple):
     pending: Floats  # the same for invalids who are still in incapacity now
 
 
-@kernel
+@inlined
 def step_back_claims(
     value: Floats, claims: Cohorts, benefit: Floats, first: int, last: int
 ) -> None:
@@ -56,7 +57,7 @@ def fill_lifelong_benefits(value: Floats, decrements: Floats, benefit: Floats, m
         value[month] = (1.0 - decrements[MORTALITY, month]) * (benefit[month] + value[month + 1])
 
 
-@kernel
+@inlined
 def catastrophe_benefits(
     lifelong: Floats, decrements: Floats, benefit: Floats, waiting: float, time: int, months: int
 ) -> tuple[float, float]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 
 PADDING = 8
 """Loops over cohorts run on to a multiple of this, over empty cohorts, so that they vectorise."""
@@ -73,7 +74,7 @@ def _fill_row(shared: SharedRates, policy_class: int, age_months: int) -> None:
     shared.classes[row] = policy_class
 
 
-@kernel
+@inlined
 def new_claims(
     shared: SharedRates, policy_class: int, age_months: int, months: int, size: int, waiting: float
 ) -> Cohorts:

@@ -10,6 +10,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.basis.rates import monthly_decrement
 from xlmodel.products.cohorts import Cohorts, padded
 from xlmodel.products.states import LAPSE, Outgo, step_back, weighted_sum
@@ -99,7 +100,7 @@ def fill_decrements(lanes: Lanes, annual: Floats, monthly: Floats, months: int) 
                 lanes.decrements[lane, kind, month] = shocked
 
 
-@kernel
+@inlined
 def _restart(lanes: Lanes, lane: int, source: int, cohorts: int) -> None:
     for cover in range(2):
         lanes.active[lane, cover] = lanes.active[source, cover]

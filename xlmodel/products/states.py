@@ -13,6 +13,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.products.cohorts import Cohorts, padded, paid_share
 
 COVERS = ("death", "disability")
@@ -54,7 +55,7 @@ def new_outgo(months: int) -> Outgo:
     return Outgo(np.zeros((2, months)), np.zeros((2, months)), np.zeros(months), np.zeros(months))
 
 
-@kernel
+@inlined
 def start_path(path: Path, claims: Cohorts, disabled: bool) -> None:
     for cohort in range(padded(claims.size)):
         path.cohorts[cohort] = path.benefits[cohort] = 0.0
@@ -62,11 +63,17 @@ def start_path(path: Path, claims: Cohorts, disabled: bool) -> None:
     path.active[0] = 1.0 - path.disabled[0]
 
 
-@kernel
+@inlined
 def step_forward(
     path: Path, decrements: Floats, claims: Cohorts, benefit: Floats, first: int, last: int
 ) -> None:
     """Carry the expected states from time `first` to time `last`."""
+    active, disabled = path.active[first], path.disabled[first]
+    if claims.size == 0:  # A life without disability cover can only die or lapse.
+        for month in range(max(first, 0), last):
+            active *= (1.0 - decrements[MORTALITY, month]) * (1.0 - decrements[LAPSE, month])
+            path.active[month + 1], path.disabled[month + 1], path.paid[month] = active, 0.0, 0.0
+        return
     for month in range(first, last):
         survival = 1.0 - decrements[MORTALITY, month]
         stayed = paid = 0.0
@@ -78,16 +85,15 @@ def step_forward(
             path.benefits[cohort] += drawing * amount
             stayed += staying
             paid += drawing
-        remaining = path.active[month] * survival * (1.0 - decrements[LAPSE, month])
+        remaining = active * survival * (1.0 - decrements[LAPSE, month])
         onsets = remaining * decrements[INCIDENCE, month]
-        recovered = max(path.disabled[month] * survival - stayed, 0.0)
-        path.cohorts[month + 1] = onsets
-        path.active[month + 1] = remaining - onsets + recovered
-        path.disabled[month + 1] = stayed + onsets
-        path.paid[month] = paid
+        recovered = max(disabled * survival - stayed, 0.0)
+        active, disabled = remaining - onsets + recovered, stayed + onsets
+        path.active[month + 1], path.disabled[month + 1] = active, disabled
+        path.cohorts[month + 1], path.paid[month] = onsets, paid
 
 
-@kernel
+@inlined
 def step_back(
     active: Floats,
     extra: Floats,
@@ -131,7 +137,7 @@ def step_back(
     active[DEATH], active[DISABILITY] = death_value, disability_value
 
 
-@kernel
+@inlined
 def weighted_sum(lives: Floats, values: Floats, cohorts: int) -> float:
     total = 0.0
     for cohort in range(cohorts):

@@ -6,6 +6,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Cessions, Terms
@@ -51,7 +52,7 @@ def first_year(loan: Loan) -> int:
     return (loan.entry + 11) // 12
 
 
-@kernel
+@inlined
 def _add_lives(loan: Loan, months: Months, path: Path, lives: Floats) -> None:
     count, mortality, lapse = loan.count, months.decrements[MORTALITY], months.decrements[LAPSE]
     active, disabled = lives[ACTIVE, loan.entry :], lives[DISABLED, loan.entry :]
@@ -67,7 +68,7 @@ def _add_lives(loan: Loan, months: Months, path: Path, lives: Floats) -> None:
     lives[MATURITIES, loan.entry + loan.months - 1] += loan.count * remaining
 
 
-@kernel
+@inlined
 def fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats) -> None:
     disabled_pay = 0.0 if terms.premium_waiver else 1.0
     for cover in range(2):
@@ -85,7 +86,7 @@ def fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: 
         amounts[DISABILITY, CLAIMS, month] = path.paid[month] * months.benefit[month]
 
 
-@kernel
+@inlined
 def _add_scaled(total: Floats, amounts: Floats, weight: float, entry: int, months: int) -> None:
     for item in range(len(total)):
         later = total[item, entry : entry + months]

@@ -6,6 +6,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
+from xlmodel.basis.inlining import inlined
 from xlmodel.basis.limits import MAX_TERM_MONTHS
 from xlmodel.basis.loans import fill_schedule
 from xlmodel.basis.rates import Rates, monthly_decrement, position, rate
@@ -58,7 +59,7 @@ def new_months(longest: int) -> Months:
     )
 
 
-@kernel
+@inlined
 def _next_change(loan: Loan, month: int) -> int:
     """Rates hold until the next birthday or policy anniversary."""
     to_birthday = 12 - (loan.age_months + month) % 12
@@ -66,7 +67,7 @@ def _next_change(loan: Loan, month: int) -> int:
     return min(month + min(to_birthday, to_anniversary), loan.months)
 
 
-@kernel
+@inlined
 def _hold(by_month: Floats, start: int, value: float) -> None:
     """Write a whole year, which is quicker than counting. The next change overwrites the rest."""
     ahead = by_month[start:]
@@ -74,7 +75,7 @@ def _hold(by_month: Floats, start: int, value: float) -> None:
         ahead[month] = value
 
 
-@kernel
+@inlined
 def fill_rates(
     loan: Loan, rates: Rates, policy: int, reserving: bool, annual: Floats, monthly: Floats
 ) -> None:
@@ -95,7 +96,7 @@ def fill_rates(
         start = _next_change(loan, start)
 
 
-@kernel
+@inlined
 def _tariff(loan: Loan, rates: Rates, policy: int, cover: int, age: int, year: int) -> float:
     tariff = loan.own_tariff[cover]
     if np.isnan(tariff):
@@ -105,7 +106,7 @@ def _tariff(loan: Loan, rates: Rates, policy: int, cover: int, age: int, year: i
     return tariff * (1.0 + loan.loading)
 
 
-@kernel
+@inlined
 def fill_loan_schedule(loan: Loan, balance: Floats, payment: Floats) -> None:
     fill_schedule(
         loan.loan_type,
@@ -155,7 +156,7 @@ def shared_rates(loans: np.ndarray, table: ClaimTable) -> SharedRates:
     return new_shared_rates(table, loans["age_months"], loans["months"])
 
 
-@kernel
+@inlined
 def possible_claims(loan: Loan, shared: SharedRates, policy_class: int) -> Cohorts:
     size = loan.disability_months + 1 if loan.disability_months > 0 or loan.in_claim else 0
     claims = new_claims(
