@@ -249,20 +249,17 @@ class Accounts:
 
     @cached_property
     def run_off_by_group(self) -> pd.DataFrame:
-        years = [
-            (name, number, year)
-            for name, later in self.ledger.run_off().items()
-            for number, year in enumerate(later, start=self.last.number + 1)
-        ]
+        """Each group starts with its balances at the last closing."""
+        later, years = self.ledger.run_off(), []
+        for name in self.ledger.groups:
+            now = Movements(self.ledger.latest(name), self.ledger.latest(name))
+            numbered = enumerate([now, *later.get(name, ())], start=self.last.number)
+            years += [(name, number, year) for number, year in numbered]
         return by_group(self.ledger, years)
 
     def run_off(self) -> pd.DataFrame:
-        now = one_closing(self.ledger, self.last)
-        now[["csm_interest", "csm_release", "profit", "oci", "net_cash_flow"]] = 0.0
-        frame = pd.concat([now, self.run_off_by_group])
-        issued, held = _totals(
-            frame, range(self.last.number, max(frame["year"], default=self.last.number) + 1)
-        )
+        frame = self.run_off_by_group
+        issued, held = _totals(frame, range(self.last.number, frame["year"].max() + 1))
         net = issued + held
         return issued.assign(
             held_csm=held["csm"],

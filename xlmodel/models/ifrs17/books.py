@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Floats
+from xlmodel.basis.rates import Rates
 from xlmodel.frameworks.reinsurance import ceded_shares
 from xlmodel.models import assumptions as shared
 from xlmodel.models.ifrs17.contract_inputs import DECREMENTS, KEYS, LOAN_TABLES
@@ -50,6 +51,11 @@ class Reading:
 
     book: Book
     contracts: Contracts
+
+    @property
+    def shared_rates(self) -> Rates:
+        """Without the part that each block of contracts carries."""
+        return self.book.rates.of(slice(0))
 
 
 class Books:

@@ -252,7 +252,7 @@ class _Calibration:
         if rows := self.books.tables(self.part, ["selection"], self.closing).get("selection"):
             selection[:, whole(rows, "policy_year") - 1] = [rows.numbers(cover) for cover in COVERS]
         tables = ratio_curves.Decrements(
-            book.rates, book.terms, book.claim_tables.best_estimate, selection
+            reading.shared_rates, book.terms, book.claim_tables.best_estimate, selection
         )
         costs = ratio_curves.expected_costs(reading.contracts, tables, book.years)
         yearly = sum_by_year(costs)

@@ -53,7 +53,7 @@ class _Terms(Terms):
 
 def ifrs17_checks(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
     terms, by_100, by_101 = _Terms(tables), "out_reconciliation_100", "out_reconciliation_101"
-    accounts = [name for name in ("out_ifrs17", "out_run_off_by_group") if name in tables]
+    accounts = "out_ifrs17", "out_run_off_by_group"
     lifetime = ("out_ifrs17", "out_run_off")
     pairs = {
         say("Each group's liability rolls forward, in every year to the last"): (

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -91,9 +92,20 @@ class Comparison:
         )
 
     @cached_property
+    def development(self) -> Rows:
+        return [
+            {"portfolio": portfolio, "cover": cover, "delay": delay}
+            | {"observed_factor": observed, "factor_used": used}
+            for (portfolio, cover), (triangle, ladder) in self.ladders.items()
+            for delay, (observed, used) in enumerate(
+                zip_longest(development_factors(triangle.paid), ladder.factors, fillvalue=np.nan)
+            )
+        ]
+
+    @cached_property
     def linearity(self) -> Rows:
         rows = []
-        for (portfolio, cover), (triangle, ladder) in self.ladders.items():
+        for (portfolio, cover), (triangle, _) in self.ladders.items():
             paid, observed = triangle.paid, development_factors(triangle.paid)
             rows += [
                 {
@@ -102,8 +114,6 @@ class Comparison:
                     "paid": paid[row, delay],
                     "next_paid": paid[row, delay + 1],
                     "proportional": paid[row, delay] * np.nan_to_num(observed[delay]),
-                    "observed_factor": observed[delay],
-                    "factor_used": ladder.factors[delay],
                 }
                 for delay, row in np.argwhere(~np.isnan(paid[:, 1:].T))
             ]

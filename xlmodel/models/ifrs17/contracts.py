@@ -61,6 +61,8 @@ class ContractsSource:
         findings.stop_if_any()
 
         self._note_unused(findings)
+        for closed in self.closed:
+            self._note_no_reserves(closed, findings)
 
         grouping = Grouping(timeline, self.planner, opened, findings)
         self.groups: dict[str, Group] = {}
@@ -107,6 +109,18 @@ class ContractsSource:
             elif "portfolio" in table and (others := ~table["portfolio"].isin(portfolios)).any():
                 message = say("No contract has this portfolio, so its rows are not used.")
                 findings.note(table.place(int(others.argmax()), "portfolio"), message)
+
+    def _note_no_reserves(self, closed: Closed, findings: Findings) -> None:
+        part, paid_late = closed.part, len(closed.runs[-1].layout.settlement) > 1
+        needed = {"death_reserve": paid_late, "disability_reserve": part.has_points}
+        for name in needed if part.closing > self.timeline.first else ():
+            if needed[name] and name not in part.table:
+                message = say(
+                    "Claims are paid late, but there is no column {name}: none is held as unpaid "
+                    "at a closing.",
+                    name=name,
+                )
+                findings.note(part.table.header_place(), message)
 
     def _plan(self, part: Part) -> Closed:
         now, before, run = part.closing, part.closing - 1, self.planner.run

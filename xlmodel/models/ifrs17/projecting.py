@@ -140,12 +140,12 @@ class Planner:
                 name: stress[name] for name in ("mortality", "incidence") if stress[name] != 1
             }
             reading = books.read(part, at, assumed, tables, factors)
-            book = reading.book
-            basis = Lives(book.rates, book.terms, book.claim_tables.best_estimate)
+            book, shared = reading.book, reading.shared_rates
+            basis = Lives(shared, book.terms, book.claim_tables.best_estimate)
             if part.has_points:
                 ratios = self._assumed(part, assumed, at, stress).loss_ratios[:, : book.years]
                 rates = np.zeros(0) if rates is None else rates[: 12 * book.years]
-                basis = LossRatios(book.rates, book.terms, np.repeat(ratios, 12, axis=1), rates)
+                basis = LossRatios(shared, book.terms, np.repeat(ratios, 12, axis=1), rates)
         sharing = Product(timeline, part, assumed).sharing
         has_quota = part.has_points and part.table["ceded_share"].notna().any()
         layout = Layout(

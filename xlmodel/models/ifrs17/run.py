@@ -50,6 +50,7 @@ class Ifrs17Run:
             "out_calibrations": (compares, comparison.balances),
             "out_back_tests": (comparison.back_tests, lambda: comparison.back_tests),
             "out_chain_ladder": (comparison.ladders, lambda: comparison.chain_ladder),
+            "out_development": (comparison.development, lambda: comparison.development),
             "out_linearity": (comparison.linearity, lambda: comparison.linearity),
         }
         return {name: make for name, (exists, make) in makers.items() if exists}

@@ -112,6 +112,13 @@ class Triangles:
             rows = table.rows(rows.sort_values("accident_year").index.to_numpy())
             if triangle := _triangle(rows, incremental, findings):
                 self.whole[key] = triangle
+                if (year := timeline.date(timeline.last).year) not in triangle.years:
+                    message = say(
+                        "This triangle has no accident year {year}, so the last closing does not "
+                        "use it.",
+                        year=year,
+                    )
+                    findings.note(triangle.place, message)
 
     def at(self, portfolio: str, cover: str, closing: int) -> Triangle | None:
         triangle = self.whole.get((portfolio, cover))

@@ -112,18 +112,29 @@ CHAIN_LADDER = OutputTable(
     ),
     keys=3,
 )
+_DELAY = Column("delay", "Délai", INDEX, "0 is the accident year.")
+DEVELOPMENT = OutputTable(
+    "out_development",
+    "Development",
+    "Development factors at the last closing",
+    "From each delay to the next.",
+    (
+        *(c.PORTFOLIO, c.COVER, _DELAY),
+        Column("observed_factor", "Coefficient observé", FACTOR, "Blank in a tail.", None),
+        Column("factor_used", "Coefficient retenu", FACTOR, default=None),
+    ),
+    keys=3,
+)
 LINEARITY = OutputTable(
     "out_linearity",
     "Linearity",
-    "Development factors, and the points that they are fitted to",
+    "The points that the development factors are fitted to",
     "Chain ladder holds where each year's next payments lie close to the proportional ones.",
     (
-        *(c.PORTFOLIO, c.COVER, Column("delay", "Délai", INDEX), c.ACCIDENT_YEAR),
+        *(c.PORTFOLIO, c.COVER, _DELAY, c.ACCIDENT_YEAR),
         balance("paid", "Payé", "Cumulative, at this delay."),
         balance("next_paid", "Payé au délai suivant"),
         balance("proportional", "Proportionnel", "Paid times the observed factor."),
-        Column("observed_factor", "Coefficient observé", FACTOR, default=None),
-        Column("factor_used", "Coefficient retenu", FACTOR),
     ),
     keys=4,
     charts=(
@@ -239,5 +250,6 @@ CONTRACTS = OutputTable(
 )
 WORKINGS = (
     *(PRESENT_VALUES, MONTHLY, RISK_ADJUSTMENT, DISCOUNT, SENSITIVITIES, SENSITIVITY_SPLIT),
-    *(CALIBRATIONS, BACK_TESTS, ASSUMPTIONS, CHAIN_LADDER, LINEARITY, COMPRESSION, MODEL_POINTS),
+    *(CALIBRATIONS, BACK_TESTS, ASSUMPTIONS, CHAIN_LADDER, DEVELOPMENT, LINEARITY),
+    *(COMPRESSION, MODEL_POINTS),
 )
