@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import xlmodel
-from tests.support.books import case_inputs, figures, frame, problems
+from tests.support.books import case_inputs, figures, frame, problems, public_file
 from udfs import XLM_EXTRAPOLATE, XLM_SCR, XLM_SMITH_WILSON
 from udfs.declaring import ArgumentError
 from xlmodel.models.registry import MODELS
@@ -222,6 +222,23 @@ def test_the_risk_margin_of_2027_is_lower_and_raises_typed_own_funds():
     assert column(results, "out_regimes", "change")["own_funds"] == pytest.approx(old - new)
 
 
+def test_the_volatility_adjustment_gives_eiopas_curve_and_lowers_provisions():
+    # EIOPA's euro curves of December 2024, with an adjustment of 23 bp and rounded to 0.1 bp.
+    spots = pd.read_csv(public_file("eiopa/eur_spot.csv")).query("date == '2024-12-31'")
+    results = run(
+        {"volatility_adjustment": 0.0023, "spread_sensitivity": 0.5},
+        curve=spots[["maturity", "spot_no_VA"]].set_axis(["maturity", "rate"], axis=1),
+        volumes=frame("line best_estimate duration", ("life", 100, 10)),
+    )
+    assert results["out_curve"]["adjusted"].tolist() == pytest.approx(
+        spots["spot_with_VA"].tolist(), abs=5e-5
+    )
+    basic = 1 + spots["spot_no_VA"].iloc[9]
+    provisions = results["out_regimes"].set_index("name").loc["best_estimate"]
+    for rules, adjustment in (("rules_2016", 0.0023), ("rules_2027", 0.0023 * 0.85 * 0.5 / 0.65)):
+        assert provisions[rules] == pytest.approx(100 * (basic / (basic + adjustment)) ** 10)
+
+
 def product_tables(name, results):
     return {f"{kind}_{name}": results[f"out_{kind}"] for kind in ("scr", "reserves", "cash_flows")}
 
@@ -255,7 +272,8 @@ def test_typed_cash_flows_are_valued_and_shocked():
 @pytest.mark.parametrize("day", [date(2026, 12, 31), date(2027, 1, 30)])
 def test_the_steps_of_the_reform_lead_from_one_regime_to_the_other(day):
     example = MODEL.example().inputs
-    results = xlmodel.run(example | {"settings": example["settings"] | {"valuation_date": day}})
+    example["settings"]["valuation_date"] = day
+    results = xlmodel.run(example)
     assert all(check.passed for check in results.checks)
     for year in ("2016", "2027"):
         alone = xlmodel.run(example | {"settings": example["settings"] | {"regime": year}})

@@ -48,12 +48,22 @@ class Rates:
         gap *= self.years > self.smoothing.first_point_years
         return Curve(self.years, spot_rates(self.given, self.years) + gap)
 
+    def adjusted(self, smoothed: bool, adjustment: float) -> Curve:
+        """With a volatility adjustment on the liquid rates, and the long end built from them."""
+        raised = replace(
+            self, given=replace(self.given, spot_rates=self.given.spot_rates + adjustment)
+        )
+        rise = raised._extrapolated(smoothed) - self._extrapolated(smoothed)
+        return Curve(self.years, spot_rates(self.curve(smoothed), self.years) + rise)
+
 
 @dataclass(frozen=True)
 class Environment:
     regime: Regime
     rates: Rates | None = None
     symmetric_adjustment: float = 0.0  # before the corridor
+    corrected_spread: float = 0.0  # behind the volatility adjustment
+    spread_sensitivity: float = 1.0
 
     def under(self, regime: Regime) -> "Environment":
         return replace(self, regime=regime)
@@ -61,6 +71,16 @@ class Environment:
     @cached_property
     def curve(self) -> Curve | None:
         return self.rates.curve(self.regime.smooths_curve) if self.rates else None
+
+    @cached_property
+    def liability_curve(self) -> Curve | None:
+        """For best estimates. The risk margin and the rate shocks use the basic curve."""
+        regime = self.regime
+        adjustment = self.corrected_spread * regime.volatility_share
+        adjustment *= self.spread_sensitivity if regime.scales_volatility else 1
+        if self.rates and adjustment:
+            return self.rates.adjusted(regime.smooths_curve, adjustment)
+        return self.curve
 
     @cached_property
     def shocked_curves(self) -> dict[str, Curve]:

@@ -15,6 +15,8 @@ class Regime:
     spread_correlation_rates_down: float  # Article 164
     shifts_rates: bool  # Articles 166 and 167: the rate shocks have an additive part.
     smooths_curve: bool  # Article 46: a first smoothing point, in place of Smith-Wilson
+    volatility_share: float  # of the risk-corrected spread, in the volatility adjustment
+    scales_volatility: bool  # It is scaled by the company's own sensitivity to spreads.
     symmetric_corridor: float  # Article 172
     defaulted_loan_factor: float  # Article 202
     minimum_factors: Mapping[str, tuple[float, float]]  # Annex XIX: on provisions, on premiums
@@ -30,6 +32,8 @@ REGIMES = {
         spread_correlation_rates_down=0.5,
         shifts_rates=False,
         smooths_curve=False,
+        volatility_share=0.65,
+        scales_volatility=False,
         symmetric_corridor=0.10,
         defaulted_loan_factor=0.15,
         minimum_factors={
@@ -48,6 +52,8 @@ REGIMES = {
         spread_correlation_rates_down=0.25,
         shifts_rates=True,
         smooths_curve=True,
+        volatility_share=0.85,
+        scales_volatility=True,
         symmetric_corridor=0.13,
         defaulted_loan_factor=1.0,
         minimum_factors={

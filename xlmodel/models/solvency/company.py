@@ -88,9 +88,9 @@ class Company:
 
     def _valued(self, environment: Environment) -> Undertaking:
         lines = list(self.today.lines)
-        if environment.rates and environment.curve:
+        if environment.rates and (curve := environment.liability_curve):
             for position, line in enumerate(lines):
-                gross, ceded = line.revaluation(environment.rates.given, environment.curve)
+                gross, ceded = line.revaluation(environment.rates.given, curve)
                 lines[position] = replace(
                     line,
                     best_estimate=line.best_estimate + gross,

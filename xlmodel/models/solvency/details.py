@@ -99,6 +99,8 @@ def curves(environment: Environment) -> dict[str, Any]:
     rates = environment.rates
     assert rates and environment.curve
     shown = {"rate": environment.curve, **environment.shocked_curves}
+    if environment.corrected_spread and environment.liability_curve:
+        shown["adjusted"] = environment.liability_curve
     shown |= {"rules_2016": rates.curve(smoothed=False), "rules_2027": rates.curve(smoothed=True)}
     return {"maturity": rates.years} | {k: spot_rates(c, rates.years) for k, c in shown.items()}
 

@@ -130,6 +130,8 @@ def solvency_example() -> Example:
             "model": "solvency",
             "valuation_date": date(2026, 12, 31),
             "symmetric_adjustment": 0.05,
+            "volatility_adjustment": 0.0015,
+            "spread_sensitivity": 0.9,
             "extrapolate": True,
             "foreseeable_dividends": 3.0 * MILLION,
         },

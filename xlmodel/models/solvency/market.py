@@ -29,6 +29,24 @@ MARKET_SETTINGS = (
         0.5,
     ),
     Column(
+        "volatility_adjustment",
+        "Correction pour volatilité",
+        ANNUAL_RATE,
+        "As published for the valuation date. Give the curve and best estimates without it.",
+        0.0,
+        -0.02,
+        0.02,
+    ),
+    Column(
+        "spread_sensitivity",
+        "Sensibilité aux spreads",
+        SHARE,
+        "The company's ratio that scales that adjustment under the 2027 rules.",
+        1.0,
+        0,
+        1,
+    ),
+    Column(
         "extrapolate",
         "Extrapoler",
         FLAG,
@@ -107,10 +125,17 @@ def read_environment(inputs: Inputs, findings: Findings) -> Environment:
     # A valuation date that could not be read has been refused already.
     dated = regime_at(settings["valuation_date"] or REGIMES["2016"].applies_from)
     regime = REGIMES.get(settings["regime"], dated)
-    plain = Environment(regime, None, settings["symmetric_adjustment"])
+    spread = settings["volatility_adjustment"] / dated.volatility_share
+    plain = Environment(
+        regime, None, settings["symmetric_adjustment"], spread, settings["spread_sensitivity"]
+    )
     if table is None or not table.sound.all():
         if table is None and (weights := inputs.tables.get("forward_weights")):
             findings.note(weights.header_place(), say("This is not used without a curve."))
+        if table is None and spread:
+            findings.note(
+                settings.place("volatility_adjustment"), say("This is not used without a curve.")
+            )
         return plain
 
     curve = read_curve(table)
@@ -124,6 +149,8 @@ def read_environment(inputs: Inputs, findings: Findings) -> Environment:
     rates = Rates(curve, dated.smooths_curve, smoothing, alpha, extrapolate)
     try:
         rates.smith_wilson.spot_rates(rates.years)
+        if spread:
+            rates.adjusted(False, spread * REGIMES["2016"].volatility_share)
     except ExtrapolationError:
         message = say("Smith-Wilson gives no curve from these rates. Check them, ufr and alpha.")
         findings.refuse(table.header_place("rate"), message)

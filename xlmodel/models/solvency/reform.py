@@ -23,6 +23,7 @@ def _changes() -> dict[str, tuple[str, ...]]:
     """Each with the parameters of a Regime that it sets."""
     return {
         say("Extrapolation of the curve"): ("smooths_curve",),
+        say("Volatility adjustment"): ("volatility_share", "scales_volatility"),
         say("Interest-rate shocks"): ("shifts_rates",),
         say("Interest and spread correlation"): ("spread_correlation_rates_down",),
         say("Equity corridor"): ("symmetric_corridor",),
