@@ -10,7 +10,7 @@ from xlmodel.basis.arrays import Flags, Floats, Ints
 from xlmodel.basis.blocks import Progress, map_blocks, no_progress
 from xlmodel.products.gmdb.lives import Lives
 
-BLOCK_CONTRACTS = 2048
+BLOCK_CONTRACTS = 4096
 EURO_VOLATILITY, UNIT_LINKED_VOLATILITY = 0.10, 0.20
 """What the deterministic method assumes of each kind of savings."""
 

@@ -86,6 +86,10 @@ class Lives:
         return self._running & (young_enough | (self.trigger == SURVIVAL)[:, None])
 
     @cached_property
+    def has_lapses(self) -> bool:
+        return bool(self.lapse.any())
+
+    @cached_property
     def cover_years(self) -> Ints:
         return self.covered.sum(axis=1)
 

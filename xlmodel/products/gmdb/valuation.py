@@ -35,20 +35,24 @@ def _strips(contracts: Contracts, terms: Terms, years: Ints) -> Methods:
 def _valued(strips: Methods, lives: Lives, terms: Terms, classes: Ints) -> Valuation:
     falling = lives.in_arrears if terms.scenario.fees_in_arrears else lives.statutory
     each, by_year = dict[str, Floats](), dict[str, Floats]()
-    for method, own, weights in zip(
-        Methods._fields, strips, (lives.statutory, falling, lives.expected), strict=True
+    for method, own, weights in (
+        ("put", strips.put, lives.statutory),
+        ("deterministic", strips.deterministic, falling),
     ):
         for leg, strip, weight in zip(("insurer_leg", "fee_leg"), own, weights, strict=True):
             each[f"{method}_{leg}"], by_year[f"{method}_{leg}"] = weigh(strip, weight, classes)
-    for method in ("put", "deterministic"):
         net = each[f"{method}_insurer_leg"] - each[f"{method}_fee_leg"]
         each[f"{method}_reserve"] = np.maximum(net, 0)
     each["reserve"] = np.maximum(each["put_reserve"], each["deterministic_reserve"])
-    income = each.pop("expected_fee_leg") * (1 - terms.expense_share)
-    each["best_estimate"] = each.pop("expected_insurer_leg") - income
+
+    claims, fees = each["put_insurer_leg"], each["put_fee_leg"]
+    if lives.has_lapses or strips.expected is not strips.put:
+        claims = weigh(strips.expected.top_ups, lives.expected.claims, classes)[0]
+        fees = weigh(strips.expected.fees, lives.expected.fees, classes)[0]
+    each["best_estimate"] = claims - fees * (1 - terms.expense_share)
     each["surrender_reserve"] = (
         exact_reserves(strips.put, lives.statutory, lives.lapse, classes)
-        if lives.lapse.any()
+        if lives.has_lapses
         else each["put_reserve"]
     )
     return Valuation(each, by_year)
