@@ -33,6 +33,7 @@ class InputTable:
     numbered: Column | None = None  # what the cells under a numbered header hold
     stand_ins: Mapping[str, str] = field(default_factory=dict)  # for required columns
     family: bool = False  # Any range whose name starts with this one is such a table.
+    told_apart_by: tuple[str, ...] = ()  # Without `unique`, the columns that name a row.
     carried_from: str | None = None  # the output that stands for it in the `opening_file`
     carried_with: tuple[str, ...] = ()  # If any, it is carried only beside one of these inputs.
 

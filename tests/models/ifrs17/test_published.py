@@ -18,6 +18,8 @@ from tests.support.closings import (
 )
 from xlmodel.experience.loss_ratios import turnover_lapses
 from xlmodel.frameworks.ifrs17.risk import RiskModel
+from xlmodel.products.loan.reporting.ratio_curves import EXPOSED, Decrements, expected_costs
+from xlmodel.workbook.sources import open_job
 
 LOWER, HIGHER = (150, 140, 30), (400, 450, 88)
 EXAMPLES = {
@@ -218,3 +220,16 @@ def test_disability_weight_in_the_combined_ratio():
     combined = close(inputs)["out_chain_ladder"]["combined_ratio"][0]
     assert (combined - 0.676) / (0.8536 - 0.676) == pytest.approx(0.2365, abs=1e-4)
     assert combined == pytest.approx(0.718, abs=5e-4)
+
+
+def test_weighted_outstanding_capital():
+    # The thesis: of a capital of 100, half die and a fifth lapse, which leaves 40.
+    loan = {"id": 1, "sex": "M", "entry_age": 40, "elapsed_months": 0, "term_months": 24}
+    loan |= {"capital": 100, "interest_rate": 0, "loan_type": "bullet", "death_tariff": 0.01}
+    rates = {"mortality": 0.5, "lapse": 0.2, "commission": 0}
+    inputs = {name: frame("rate", (rate,)) for name, rate in rates.items()}
+    inputs |= {"settings": settings(), "policies": [loan], "curves": flat_curves(0, [0])}
+    reading = open_job(inputs).calculation.ledger.sources[0].closed[0].runs[0].reading
+    book = reading.book
+    tables = Decrements(book.rates, book.terms, book.claim_tables.best_estimate, np.ones((2, 2)))
+    assert expected_costs(reading.contracts, tables, 2)[EXPOSED, 12] == pytest.approx(40)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from xlmodel.frameworks.ifrs17.valuation import Cash
 from xlmodel.models.ifrs17.sources import Group
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
 
@@ -52,7 +52,6 @@ class Actuals:
                 )
                 findings.note(timeline.inputs.settings.place("model"), message)
             return
-        refuse_repeats(table, ("group", "year"), findings)
         refuse_unknown(table, "group", {*groups, *(g.portfolio for g in groups.values())}, findings)
         self.rows = {
             key: row for row, key in enumerate(zip(table["group"], table["year"], strict=True))

@@ -12,7 +12,7 @@ from xlmodel.models.ifrs17.books import Books, Reading
 from xlmodel.models.ifrs17.columns import MAX_YEARS
 from xlmodel.models.ifrs17.contract_inputs import DECREMENTS
 from xlmodel.models.ifrs17.parts import Part, Product
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats, whole
+from xlmodel.models.ifrs17.timeline import Timeline, whole
 from xlmodel.models.ifrs17.triangles import Triangle, Triangles
 from xlmodel.products.loan.reporting import ratio_curves
 from xlmodel.products.loan.reporting.lines import CLAIMS, PREMIUMS
@@ -47,11 +47,7 @@ class Calibrator:
         self.parts = [part for part in parts if part.has_points]
         self.triangles = Triangles(timeline, findings)
         self._assumed: dict[tuple[str, int, str], Assumed] = {}
-        tables = timeline.tables
-        refuse_repeats(tables.get("history"), ("portfolio", "calendar_year"), findings)
-        refuse_repeats(tables.get("loss_ratios"), ("portfolio", "closing", "year"), findings)
-        refuse_repeats(tables.get("selection"), ("closing", "policy_year"), findings)
-        if history := tables.get("history"):
+        if history := timeline.tables.get("history"):
             premiums = history["death_premiums"] + history["disability_premiums"]
             message = say("This is more than the whole that it is part of. Mend one of them.")
             history.refuse_rows(

@@ -44,6 +44,7 @@ POLICIES = replace(
     columns=(*loan.POLICIES.columns, replace(PORTFOLIO, default="Loans"), *_PLACING),
     required=False,
     unique=None,
+    told_apart_by=("closing", "portfolio", "id"),
 )
 MODEL_POINTS = InputTable(
     "model_points",
@@ -80,6 +81,7 @@ MODEL_POINTS = InputTable(
         ),
     ),
     stand_ins=loan.POLICIES.stand_ins,
+    told_apart_by=("closing", "portfolio", "id"),
 )
 
 
@@ -151,6 +153,7 @@ PRODUCTS = InputTable(
         _age_limit("death", "Âge limite décès"),
         _age_limit("disability", "Âge limite arrêt de travail"),
     ),
+    told_apart_by=("portfolio", "closing"),
 )
 LOSS_RATIOS = InputTable(
     "loss_ratios",
@@ -163,6 +166,7 @@ LOSS_RATIOS = InputTable(
         Column("death", "Décès", SHARE, low=0, high=10),
         Column("disability", "Arrêt de travail", SHARE, low=0, high=10),
     ),
+    told_apart_by=("portfolio", "closing", "year"),
 )
 TRIANGLES = InputTable(
     "triangles",
@@ -184,6 +188,7 @@ DEVELOPMENT_FACTORS = InputTable(
         ),
         Column("factor", "Coefficient", FACTOR, "Left blank, the others' mean.", None, 0.01, 1000),
     ),
+    told_apart_by=("portfolio", "closing", "cover", "delay"),
 )
 HISTORY = InputTable(
     "history",
@@ -203,6 +208,7 @@ HISTORY = InputTable(
         Column("policies", "Contrats", NUMBER, "In force at the start of the year.", None, 0),
         Column("lapses", "Rachats", NUMBER, "Of those, in the year.", None, 0),
     ),
+    told_apart_by=("portfolio", "calendar_year"),
 )
 SELECTION = InputTable(
     "selection",
@@ -214,6 +220,7 @@ SELECTION = InputTable(
         Column("death", "Décès", SHARE, default=1.0, low=0, high=10),
         Column("disability", "Arrêt de travail", SHARE, default=1.0, low=0, high=10),
     ),
+    told_apart_by=("closing", "policy_year"),
 )
 
 DECREMENTS = ("mortality", "incidence", "continuance", *(table.name for table in shared.BCAC))

@@ -21,7 +21,6 @@ from xlmodel.models.ifrs17.timeline import (
     LISTS,
     Timeline,
     collecting,
-    refuse_repeats,
     refuse_unknown,
 )
 from xlmodel.tables.problems import Findings, InputError
@@ -44,7 +43,6 @@ class Closed:
 class ContractsSource:
     def __init__(self, timeline: Timeline, opened: Mapping[str, Group], findings: Findings) -> None:
         self.timeline, self.band = timeline, timeline.inputs.settings["compression_band"]
-        refuse_repeats(timeline.tables.get("products"), ("closing", "portfolio"), findings)
         lists = [name for name in LISTS if name in timeline.tables]
         parts = [part for name in lists for part in read_parts(timeline, name, findings)]
         parts.sort(key=lambda part: part.closing)

@@ -11,7 +11,7 @@ from xlmodel.frameworks.ifrs17.flows import EARLIER, LATEST, CashFlows
 from xlmodel.frameworks.ifrs17.risk import Given
 from xlmodel.models.ifrs17.columns import MAX_YEARS
 from xlmodel.models.ifrs17.sources import Estimates, Group, Stress, View, gap_message
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -69,7 +69,6 @@ class EstimatesSource:
         def refuse(wrong: pd.Series, key: str, message: str) -> None:
             self.table.refuse_rows(self.findings, wrong, key, message)
 
-        refuse_repeats(self.table, ("group", "closing", "incurred_year", "year"), self.findings)
         ahead = rows["year"] - rows["closing"]
         refuse(
             ahead < 1,
@@ -149,7 +148,6 @@ class EstimatesSource:
             message = say("There is no risk_adjustment table, so these groups have none.")
             self.findings.note(self.table.header_place(), message)
             return
-        refuse_repeats(table, ("group", "closing"), self.findings)
         refuse_unknown(table, "group", {**opened, **self.groups}, self.findings)
         for row, cells in _filled(table).iterrows():
             name, closing = cells["group"], int(cells["closing"])

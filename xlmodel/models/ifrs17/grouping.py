@@ -10,7 +10,7 @@ from xlmodel.basis.limits import MAX_GROUPS
 from xlmodel.models.ifrs17.parts import Part
 from xlmodel.models.ifrs17.projecting import Planner
 from xlmodel.models.ifrs17.sources import Group
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.words import say
 
@@ -26,11 +26,8 @@ class Grouping:
         self._by_id: dict[str, pd.Series] = {}
         table = timeline.tables.get("opening_contracts")
         if table and timeline.first == timeline.opening:
-            refuse_repeats(table, ("portfolio", "id"), findings)
             refuse_unknown(table, "group", opened, findings)
-            for portfolio, rows in table.frame.drop_duplicates(["portfolio", "id"]).groupby(
-                "portfolio"
-            ):
+            for portfolio, rows in table.frame.groupby("portfolio"):
                 self._by_id[portfolio] = rows.set_index("id")["group"]
         elif table:
             findings.note(table.header_place(), say("{table} is not used.", table=table.name))

@@ -63,6 +63,7 @@ ESTIMATES = InputTable(
             2 * MAX_YEARS,
         ),
     ),
+    told_apart_by=("group", "closing", "incurred_year", "year"),
 )
 RISK_ADJUSTMENT = InputTable(
     "risk_adjustment",
@@ -80,6 +81,7 @@ RISK_ADJUSTMENT = InputTable(
         ),
         amount("incurred_claims", "Sinistres survenus", "For claims incurred.", default=0.0),
     ),
+    told_apart_by=("group", "closing"),
 )
 GROUPS = InputTable(
     "groups",
@@ -122,6 +124,7 @@ ACTUALS = InputTable(
             1,
         ),
     ),
+    told_apart_by=("group", "year"),
 )
 CURVES = InputTable(
     "curves",
@@ -133,6 +136,7 @@ CURVES = InputTable(
         Column("spread", "Prime d'illiquidité", ANNUAL_RATE, "For illiquidity.", 0.0, 0, 0.1),
     ),
     required=True,
+    told_apart_by=("closing", "maturity"),
 )
 OPENING = InputTable(
     "opening",
@@ -149,6 +153,7 @@ OPENING_CONTRACTS = InputTable(
     (PORTFOLIO, Column("id", "Identifiant", TEXT), GROUP),
     carried_from="out_contracts",
     carried_with=("model_points", "policies"),
+    told_apart_by=("portfolio", "id"),
 )
 TRANSITION = InputTable(
     "transition",
@@ -169,6 +174,7 @@ TRANSITION = InputTable(
             default=None,
         ),
     ),
+    told_apart_by=("group", "year"),
 )
 _FRENCH_RISKS = dict(zip(RISKS, ("Décès", "Arrêt de travail", "Rachats", "Frais"), strict=True))
 RISK_TABLE = InputTable(
@@ -185,6 +191,7 @@ RISK_TABLE = InputTable(
             for risk, french in _FRENCH_RISKS.items()
         ),
     ),
+    told_apart_by=("closing", "risk"),
 )
 EARLIER_SETTINGS = InputTable(
     "earlier_settings",

@@ -11,7 +11,7 @@ from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.frameworks.ifrs17.flows import ProfitShare
 from xlmodel.models.ifrs17.contract_inputs import POLICIES, PRODUCTS, PROFIT_SHARE
 from xlmodel.models.ifrs17.settings import LOAN_SETTINGS
-from xlmodel.models.ifrs17.timeline import Timeline, collecting, refuse_repeats
+from xlmodel.models.ifrs17.timeline import Timeline, collecting
 from xlmodel.models.loan import inputs as loan
 from xlmodel.models.loan.policies import read_loans
 from xlmodel.tables.problems import Findings, refusal
@@ -143,7 +143,6 @@ def _check_points(table: Table, findings: Findings) -> None:
 def read_parts(timeline: Timeline, name: str, findings: Findings) -> list[Part]:
     """By rising closing."""
     table, parts = timeline.tables[name], list[Part]()
-    refuse_repeats(table, ("closing", "portfolio", "id"), findings)
     if name == "model_points":
         known = len(findings.problems)
         _check_points(table, findings)

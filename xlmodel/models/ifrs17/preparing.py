@@ -13,10 +13,12 @@ from xlmodel.models.ifrs17.estimates import EstimatesSource
 from xlmodel.models.ifrs17.ledger import Ledger
 from xlmodel.models.ifrs17.opening import Opening
 from xlmodel.models.ifrs17.sources import Group, Source, gap_message
-from xlmodel.models.ifrs17.timeline import LISTS, Timeline, collecting, refuse_repeats
+from xlmodel.models.ifrs17.timeline import LISTS, Timeline, collecting
 from xlmodel.models.ifrs17.transition import read_histories
 from xlmodel.models.model import Inputs
+from xlmodel.tables.cells import as_text
 from xlmodel.tables.problems import Findings
+from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 _POINTS = ("model_points",)
@@ -56,6 +58,23 @@ def _note_unused(inputs: Inputs, findings: Findings) -> None:
             products.refuse_rows(
                 findings, given & of_policies & (column not in PROFIT_SHARE), column.key, message
             )
+
+
+def _refuse_repeats(table: Table, findings: Findings) -> None:
+    keys = [key for key in table.declared.told_apart_by if key in table]
+    if not keys or not (repeats := table.frame.duplicated(keys)).any():
+        return
+    kinds = table.frame.groupby(keys, dropna=False).ngroup()
+
+    def message(row: int) -> str:
+        cells = table.frame[keys].iloc[row].dropna()
+        return say(
+            "{value} is already at {place}. Keep one row, or tell them apart.",
+            value=", ".join(f"{key} {as_text(cell)}" for key, cell in cells.items()),
+            place=table.place(int((kinds == kinds[row]).argmax()), keys[-1]),
+        )
+
+    table.refuse_rows(findings, repeats, keys[-1], message)
 
 
 def _all_groups(
@@ -159,7 +178,8 @@ def prepare_ledger(inputs: Inputs, findings: Findings) -> Ledger:
         findings.refuse(settings.place("model"), message)
     findings.stop_if_any()
     _note_unused(inputs, findings)
-    refuse_repeats(tables["curves"], ("closing", "maturity"), findings)
+    for table in tables.values():
+        _refuse_repeats(table, findings)
     options = Options(*(settings[option.name] for option in fields(Options)))
     timeline = Timeline(inputs, findings)
     opening = Opening(timeline, options, findings) if "opening" in tables else None

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.ifrs17.risk import RISKS, RiskModel
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats
+from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -30,7 +30,6 @@ def _correlations(rows: Table, findings: Findings) -> Floats:
 
 def read_risk_models(timeline: Timeline, findings: Findings) -> dict[int, RiskModel]:
     table, models = timeline.tables.get("risks"), {}
-    refuse_repeats(table, ("closing", "risk"), findings)
     if table is None:
         message = say(
             "There is no risks table, so the risk adjustment rests on illustrative volatilities. "

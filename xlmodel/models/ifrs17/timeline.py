@@ -1,20 +1,18 @@
 """The closings of a workbook: their dates, their curves, and the assumptions of each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.curves import Curve
 from xlmodel.basis.dates import add_months
 from xlmodel.basis.limits import MAX_HORIZON_MONTHS
 from xlmodel.models.model import Inputs
-from xlmodel.tables.cells import as_text
 from xlmodel.tables.problems import Findings, InputError, Place
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import nearest, say
@@ -34,25 +32,6 @@ def collecting(findings: Findings) -> Iterator[None]:
 
 def whole(table: Table, key: str) -> Ints:
     return table.numbers(key).astype(np.int64)
-
-
-def refuse_repeats(table: Table | None, keys: Sequence[str], findings: Findings) -> None:
-    if table is None or not (keys := [key for key in keys if key in table]):
-        return
-    repeats = table.frame.duplicated(keys)
-    if repeats.any():
-        rows = table.frame.groupby(keys, dropna=False).ngroup().to_numpy()
-        firsts = np.unique(rows, return_index=True)[1]
-
-        def message(row: int) -> str:
-            cells = {key: table[key][row] for key in keys}
-            return say(
-                "{value} is already at {place}. Keep one row, or tell them apart.",
-                value=", ".join(f"{k} {as_text(v)}" for k, v in cells.items() if not pd.isna(v)),
-                place=table.place(firsts[rows[row]], keys[-1]),
-            )
-
-        table.refuse_rows(findings, repeats, keys[-1], message)
 
 
 def refuse_unknown(table: Table, key: str, known: Any, findings: Findings) -> None:

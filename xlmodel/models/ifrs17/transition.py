@@ -8,7 +8,7 @@ import numpy as np
 from xlmodel.frameworks.ifrs17.flows import CashFlows
 from xlmodel.frameworks.ifrs17.transition import History
 from xlmodel.models.ifrs17.sources import Group
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -41,7 +41,6 @@ def read_histories(
     if timeline.opening == timeline.first:
         timeline.note_before_opening(table.place(0, "year"))
         return {}
-    refuse_repeats(table, ("group", "year"), findings)
     first = {name: group for name, group in groups.items() if group.cohort == 0}
     portfolios = [group.portfolio for group in first.values()]
     names = {g.portfolio: n for n, g in first.items() if portfolios.count(g.portfolio) == 1}

@@ -12,7 +12,7 @@ from xlmodel.experience.triangles import (
     ragged_cells,
 )
 from xlmodel.models.ifrs17.columns import CALENDAR_YEAR
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_repeats, whole
+from xlmodel.models.ifrs17.timeline import Timeline, whole
 from xlmodel.tables.problems import Findings, Place, refusal
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -101,9 +101,6 @@ def _has_layout(table: Table, findings: Findings) -> bool:
 class Triangles:
     def __init__(self, timeline: Timeline, findings: Findings) -> None:
         self.timeline, self.whole = timeline, dict[tuple[str, str], Triangle]()
-        refuse_repeats(
-            timeline.tables.get("development_factors"), (*_KEYS[:2], "closing", "delay"), findings
-        )
         table = timeline.tables.get("triangles")
         if table is None or not _has_layout(table, findings):
             return

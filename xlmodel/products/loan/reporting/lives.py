@@ -117,6 +117,7 @@ def _project(
     continuance: ClaimTable,
     lapse_factors: Floats,
     fewest_lapses: int,
+    by_accident_year: bool,
     discount: Floats,
     out: Totals,
 ) -> None:
@@ -130,6 +131,7 @@ def _project(
         loan, contract = loans[policy], contracts[policy]
         fill_months(loan, rates, policy, terms, months)
         claims, count = possible_claims(loan, room, loan.continuance_class), loan.count
+        by_onset = claims.size > 0 and not by_contract and (by_accident_year or loan.in_claim)
         onsets[:] = 0.0
         for lane in range(lanes):
             shock_lapses(loan, months, lapse_factors[lane])
@@ -144,16 +146,19 @@ def _project(
                 own[CLAIMS + DISABILITY, month] = onsets[lane, loan.entry + month] = cost
             if by_contract:
                 value_lines(loan, own, count, discount, out.values[policy, lane])
-            else:
-                add_lines(loan, contract, own, count, out.lines[lane])
-        if claims.size > 0 and not by_contract:
+                continue
+            add_lines(loan, contract, own, count, out.lines[lane])
+            weights[GROSS], weights[CEDED] = count, count * contract.ceded[CLAIMS + DISABILITY]
+            for basis in range(0 if by_onset else 2):
+                future = out.benefits[lane, basis, FIRST_FUTURE_YEAR]
+                add_to(future, loan.entry, own[PAID + DISABILITY], loan.months, weights[basis])
+        if by_onset:
             for at in range(loan.entry, loan.entry + loan.months):
                 most = onsets[fewest_lapses, at]
                 for lane in range(lanes):
                     onsets[lane, at] = onsets[lane, at] / most if most > 0 else 0.0
             shock_lapses(loan, months, lapse_factors[fewest_lapses])
             _fill_payments(loan, months, path, claims, on_open_claim, paid)
-            weights[GROSS], weights[CEDED] = count, count * contract.ceded[CLAIMS + DISABILITY]
             for lane in range(lanes):
                 _add_benefits(loan, weights, onsets[lane], paid, total, out.benefits[lane])
                 for basis in range(2 if loan.in_claim else 0):
@@ -167,9 +172,11 @@ class Lives(NamedTuple):
     rates: Rates
     terms: Terms
     continuance: ClaimTable
+    by_accident_year: bool = True  # It is quicker to part only open claims from future ones.
 
     def fill(self, block: Contracts, lapse_factors: Floats, discount: Floats, out: Totals) -> None:
         rates = self.rates._replace(policy_offsets=block.offsets)
         basis = rates, self.terms, self.continuance
         fewest = int(lapse_factors.sum(axis=1).argmin())
-        _project(block.loans, block.details, *basis, lapse_factors, fewest, discount, out)
+        lanes = lapse_factors, fewest, self.by_accident_year
+        _project(block.loans, block.details, *basis, *lanes, discount, out)
