@@ -16,7 +16,7 @@ class Rates(NamedTuple):
 
     values: Floats
     monthly: Floats  # each value as a monthly decrement, since a power is slow to work out
-    policy_offsets: Ints  # [policy, table]
+    policy_offsets: np.ndarray  # [policy, table]
     age_offsets: Ints  # [table, age]
     year_offsets: Ints  # [table, policy year]
 
@@ -26,18 +26,19 @@ class Rates(NamedTuple):
         return self._replace(policy_offsets=chosen)
 
 
-def pack(tables: Sequence[tuple[Grid, Floats]]) -> Rates:
-    """Pack tables, each given as its grid and the value on each of its rows."""
-    values, policy_offsets, start = [], [], 0
-    for grid, by_row in tables:
+def pack(tables: Sequence[tuple[Grid, Floats]], policies: Ints | slice = slice(None)) -> Rates:
+    """For these policies, pack tables, each given as its grid and the value on each row."""
+    values, start = [], 0
+    policy_offsets = np.empty((len(tables[0][0].classes[policies]), len(tables)), np.int32)
+    for table, (grid, by_row) in enumerate(tables):
         values.append(np.where(grid.rows == NOT_COVERED, np.nan, by_row[grid.rows]).ravel())
-        policy_offsets.append(start + grid.classes * grid.rows[0].size)
+        policy_offsets[:, table] = start + grid.classes[policies] * grid.rows[0].size
         start += grid.rows.size
     annual = np.concatenate(values)
     return Rates(
         annual,
         1.0 - (1.0 - np.minimum(annual, 1.0)) ** (1 / 12),
-        np.stack(policy_offsets, axis=1),
+        policy_offsets,
         np.stack([grid.age_bands * grid.rows.shape[2] for grid, _ in tables]),
         np.stack([grid.year_bands for grid, _ in tables]),
     )

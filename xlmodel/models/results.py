@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow
 
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.models.cluster import local, on_scheduler
@@ -102,4 +103,6 @@ def prepare(inputs: Inputs, findings: Findings | None = None) -> Job:
 
 def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Job:
     findings = Findings()
-    return prepare(read_inputs(source, overrides or {}, findings), findings)
+    inputs = read_inputs(source, overrides or {}, findings)
+    pyarrow.default_memory_pool().release_unused()  # It would hoard a long file's raw text.
+    return prepare(inputs, findings)

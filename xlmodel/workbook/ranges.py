@@ -114,7 +114,8 @@ class RangeSource(ABC):
         wide = bool(around) and len(around[0]) > area.columns
         rows = [row[: area.columns] for row in around[: area.rows]] if wide else around[: area.rows]
         skipped = 0 if self.find(name).table else header_index(rows)
-        if len(around) > area.rows and not self.find(name).has_totals:
+        has_totals = self.find(name).has_totals or name.startswith("out_")
+        if len(around) > area.rows and not has_totals:
             self._refuse_row_below(name, area, around[area.rows][: area.columns], findings)
         if wide and squeeze(name) != "settings":
             self._report_column_beside(

@@ -94,6 +94,13 @@ def _order(loans: np.ndarray, groups: Ints, live: Ints) -> Ints:
     return live[np.argsort(rank.astype(np.min_scalar_type(rank.max())), kind="stable")]
 
 
+def _take_in_place(records: np.ndarray, rows: Ints) -> np.ndarray:
+    """`records[rows]`, moved a quarter of each record at a time to spare a whole copy."""
+    for part in np.array_split(records.view(np.int64).reshape(len(records), -1), 4, axis=1):
+        part[: len(rows)] = part[rows]
+    return records[: len(rows)]
+
+
 def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = None) -> Portfolio:
     """Raises InputError with every problem found, here or earlier. `groups` replaces group_by."""
     settings, tables = inputs.settings, inputs.tables
@@ -112,7 +119,7 @@ def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = N
     read = read_loans(policies, settings, findings)
     loans, keys = read.records, PolicyKeys(policies, read.keys, findings)
     rating = Rating(inputs, loans, keys)
-    rates, (best, reserving) = rating.rates(), rating.continuance()
+    rated, (best, reserving) = rating.rates(), rating.continuance()
     live = np.flatnonzero(loans["months"] > 0)
     groups = groups or read_groups(settings["group_by"], settings.place("group_by"), keys, live)
     findings.stop_if_any()
@@ -121,7 +128,8 @@ def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = N
     loans["continuance_class"], loans["reserving_class"] = best[1].classes, reserving[1].classes
     codes = groups.codes if groups else np.zeros(len(loans), np.int64)
     rows = _order(loans, codes, live)
-    loans = loans.take(rows)
+    del read, keys, rating  # On a long list, they weigh as much as the loans.
+    loans, rates = _take_in_place(loans, rows), pack(rated, rows)
     months = int((loans["entry"] + loans["months"]).max()) + len(settlement) - 1
     company = Company(read_curve(tables["curve"]), tax_rates, treaties, settings)
     shares = ceded_shares(company.proportional, loans["share"] * loans["capital"], len(COVERS))
@@ -130,7 +138,7 @@ def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = N
         rows=rows,
         groups=codes[rows],
         group_count=len(groups.labels) if groups else 1,
-        rates=pack(rates).of(rows),
+        rates=rates,
         cessions=Cessions(shares, np.array([t.commission for t in company.proportional], float)),
         terms=_terms(settings, months),
         discounting=_discounting(company, settlement, months),

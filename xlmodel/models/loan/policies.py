@@ -157,4 +157,7 @@ def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans
     keys = {"age": age // 12, "birth_year": born, "entry_age": entry_age, "elapsed_months": elapsed}
     keys |= {"term_months": loans["term_months"], "term_years": loans["term_months"] / 12}
     keys["policy_year"] = loans["elapsed_months"] // 12 + 1
-    return Loans(loans, {k: v.astype(float) for k, v in keys.items() if k not in policies.columns})
+    return Loans(
+        loans,
+        {k: v.astype(float, copy=False) for k, v in keys.items() if k not in policies.columns},
+    )

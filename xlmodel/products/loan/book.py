@@ -14,32 +14,32 @@ from xlmodel.products.cohorts import ClaimTable
 LOAN = np.dtype(
     [
         # Timing. The projection of a loan starts at `entry`, in months from the valuation date.
-        ("entry", np.int64),
-        ("elapsed_months", np.int64),  # of the loan, at entry
-        ("age_months", np.int64),  # at entry
-        ("months", np.int64),  # left to project
-        ("disability_months", np.int64),  # of those, the ones with disability cover
+        ("entry", np.int32),
+        ("elapsed_months", np.int32),  # of the loan, at entry
+        ("age_months", np.int32),  # at entry
+        ("months", np.int32),  # left to project
+        ("disability_months", np.int32),  # of those, the ones with disability cover
         # The loan.
-        ("loan_type", np.int64),
+        ("loan_type", np.int32),
         ("capital", np.float64),
         ("interest_rate", np.float64),
-        ("term_months", np.int64),
-        ("frequency", np.int64),
-        ("deferral_months", np.int64),
+        ("term_months", np.int32),
+        ("frequency", np.int32),
+        ("deferral_months", np.int32),
         ("residual_value", np.float64),
         # The cover.
         ("count", np.float64),
         ("share", np.float64),
         ("loading", np.float64),
-        ("on_initial_capital", np.bool_),
         ("waiting_months", np.float64),
         ("own_tariff", np.float64, 2),  # by cover; NaN where the tariff table applies
+        ("on_initial_capital", np.bool_),
         # Claims.
         ("in_claim", np.bool_),
-        ("claim_age", np.int64),
-        ("claim_months", np.int64),
-        ("continuance_class", np.int64),
-        ("reserving_class", np.int64),
+        ("claim_age", np.int32),
+        ("claim_months", np.int32),
+        ("continuance_class", np.int32),
+        ("reserving_class", np.int32),
     ],
     align=True,
 )
