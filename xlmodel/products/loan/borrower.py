@@ -10,6 +10,7 @@ from xlmodel.basis.limits import MAX_TERM_MONTHS
 from xlmodel.basis.rates import Rates
 from xlmodel.products.loan.book import Book, Terms
 from xlmodel.products.loan.months import fill_loan_schedule, fill_months, new_months
+from xlmodel.products.states import DEATH, DISABILITY
 
 
 @kernel
@@ -28,12 +29,15 @@ def _dues(loans: np.ndarray, rates: Rates, terms: Terms, policy: int) -> tuple[F
     loan = loans[policy]
     months, period = new_months(loan.term_months), 12 // loan.frequency
     fill_months(loan, rates, policy, terms, months)
-    payments = np.zeros(loan.term_months)
+    payments, premiums = np.zeros(loan.term_months), np.zeros(loan.term_months)
+    for month in range(loan.months):
+        pure = months.pure_premium[DEATH, month] + months.pure_premium[DISABILITY, month]
+        premiums[month] = pure * terms.premium_loading
     for month in range(period - 1, loan.term_months, period):
         with_interest = months.balance[month] * (1 + loan.interest_rate / loan.frequency)
         left = months.balance[month + 1] if month + 1 < loan.term_months else 0.0
         payments[month] = with_interest - left
-    return payments, months.pure_premium.sum(axis=0) * terms.premium_loading
+    return payments, premiums
 
 
 def dues(book: Book) -> Iterator[tuple[Floats, Floats]]:
