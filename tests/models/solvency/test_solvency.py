@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 import xlmodel
-from tests.support.books import case_inputs, figures, frame, problems, public_file
+from tests.support.books import case_inputs, figures, frame, problems, public_file, save
 from udfs import XLM_EXTRAPOLATE, XLM_SCR, XLM_SMITH_WILSON
 from udfs.declaring import ArgumentError
+from xlmodel.cli import main
 from xlmodel.models.registry import MODELS
 from xlmodel.models.solvency import MODEL
 from xlmodel.models.solvency.inputs import PRODUCT_SCR
@@ -243,7 +244,7 @@ def product_tables(name, results):
     return {f"{kind}_{name}": results[f"out_{kind}"] for kind in ("scr", "reserves", "cash_flows")}
 
 
-def test_a_company_with_one_product_has_that_products_capital():
+def test_a_company_with_one_product_has_that_products_capital(tmp_path):
     book = case_inputs()
     loan = xlmodel.run(book)
     settings = {"valuation_date": book["settings"]["valuation_date"]}
@@ -252,6 +253,12 @@ def test_a_company_with_one_product_has_that_products_capital():
         assert figures(results)[name] == pytest.approx(figures(loan)[name], rel=1e-12)
     for name in ("life", "health"):
         assert figures(results)[name] == pytest.approx(loan["out_scr"][name][0], rel=1e-12)
+
+    book["settings"]["language"] = "fr"
+    assert main(["run", str(save(book, tmp_path / "loan.xlsx"))]) == 0
+    files = frame("name file", *((n, "loan.results.xlsx") for n in product_tables("loan", loan)))
+    company = save(inputs(settings, curve=book["curve"], files=files), tmp_path / "company.xlsx")
+    pd.testing.assert_series_equal(figures(xlmodel.run(company)), figures(results))
 
 
 @pytest.mark.parametrize("product", ["loan", "protection", "gmdb"])
