@@ -70,16 +70,16 @@ def ratios():
     ours = xlmodel.run(inputs, ["out_policies"])["out_policies"]["reserve"]
     np.testing.assert_allclose(ours, vectorised(inputs["policies"], ages), rtol=1e-9, atol=1e-6)
     theirs, prepared = (
-        seconds(lambda: vectorised(inputs["policies"], ages)),
+        seconds(lambda: vectorised(inputs["policies"], ages), repeats=5),
         open_job(inputs).calculation,
     )
     yield Ratio(
         "gmdb: 1,000,000 contracts by both methods / numpy and scipy",
-        seconds(lambda: value(prepared.book)),
+        seconds(lambda: value(prepared.book), repeats=5),
         theirs,
         1 / 5,
     )
-    whole = seconds(lambda: xlmodel.run(inputs, ["out_policies"]))
+    whole = seconds(lambda: xlmodel.run(inputs, ["out_policies"]), repeats=5)
     yield Ratio(
         "gmdb: the same from frames, with input checks and fees / numpy and scipy",
         whole,
