@@ -136,7 +136,7 @@ def _table_keys(old: Table, new: Table) -> list[str]:
         return list(dict.fromkeys([*old.undeclared, *new.undeclared]))
     return [
         key
-        for key in dict.fromkeys((declared.unique, "name", "input"))
+        for key in dict.fromkeys((declared.unique, *declared.told_apart_by, "name", "input"))
         if key and key in old and key in new
     ]
 
