@@ -125,6 +125,7 @@ def solve(book: Book) -> None:
 
     job = live.check_inputs(book)
     with speaking(job.language):
+        solving.refuse_unsolvable(job.inputs)
         suggestion = job.inputs.settings["target"] or ""
         target = _ask(book, "XlmAskText", say("The target, as in vif_scr=10%"), suggestion)
         if target:

@@ -5,7 +5,10 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from tests.benchmarks.installing import install_heavylight
+
 if __name__ == "__main__":
+    install_heavylight()
     found = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
     print("| Benchmark | Measured | Ratio | Goal, at most | |\n|---|---|---|---|---|")
     for name in sys.argv[1:] or [name for name in found if name != "__main__"]:

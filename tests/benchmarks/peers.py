@@ -12,11 +12,13 @@ FLOWS = ["death_premiums", "death_claims", "commissions", "expenses"]
 
 
 def ratios():
+    small = basic_term()
+    small.model.rename("Small")
     projection = basic_term(10)
     inputs, heavylight = as_loans(projection), BasicTerm(projection)
     monthly = xlmodel.run(inputs, ["out_monthly"])["out_monthly"]
     # Its memory-optimised mode learns what to forget from a first run, which may be small.
-    planned = BasicTerm(basic_term())
+    planned = BasicTerm(small)
     planned.RunModel(len(monthly) - 1)
     vars(planned).update({k: v for k, v in vars(heavylight).items() if k[0].isupper()})
     theirs = seconds(planned.RunOptimized, 3)

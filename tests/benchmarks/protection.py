@@ -1,15 +1,7 @@
-"""The experience and protection models beside lifelines and lifelib.
-
-lifelines needs an older pandas, so the peers run in an environment of their own:
-
-    python -m venv peers
-    peers/bin/pip install lifelines lifelib modelx-cython setuptools openpyxl
-    XLMODEL_PEERS=peers/bin/python python -m tests.benchmarks protection
-"""
+"""The experience and protection models beside lifelines and lifelib."""
 
 import os
 import subprocess
-import sys
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -17,16 +9,15 @@ from pathlib import Path
 import numpy as np
 
 import xlmodel
+from tests.benchmarks.installing import second_python
 from tests.benchmarks.measure import Ratio, lifelib_seconds, memory, seconds
 from xlmodel.models.experience import example
 from xlmodel.models.protection.example import example_policies, protection_example
 
-PEERS = os.environ.get("XLMODEL_PEERS")
-
 
 def peer(*arguments):
     """The numbers that protection_peers.py prints last."""
-    python = Path(PEERS).absolute()
+    python = second_python()
     script = Path(__file__).parents[1] / "support/protection_peers.py"
     path = {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
@@ -93,10 +84,7 @@ def _against_peers():
 
 
 def ratios():
-    if PEERS:
-        yield from _against_peers()
-    else:
-        print("XLMODEL_PEERS is not set, so two benchmarks are left out.", file=sys.stderr)
+    yield from _against_peers()
     yield Ratio(
         "10,000 lives by 1,000 simulations / 100,000 BasicTerm_ME policies",
         seconds(simulations),

@@ -17,10 +17,6 @@ from xlmodel.models.loan.example import example_policies, loan_example
 from xlmodel.models.registry import MODELS
 from xlmodel.workbook.sources import open_job
 
-PER_POLICY = [
-    name for name, model in MODELS.items() if "scheduler" in {c.key for c in model.settings}
-]
-
 
 def local_cluster(workers):
     return LocalCluster(
@@ -48,7 +44,7 @@ def assert_identical(left, right):
         pd.testing.assert_frame_equal(left[name], right[name], check_exact=True, obj=name)
 
 
-@pytest.mark.parametrize("name", PER_POLICY)
+@pytest.mark.parametrize("name", ["loan", "protection", "gmdb", "ifrs17"])
 def test_results_equal_this_machines_bit_for_bit(name, client):
     inputs = MODELS[name].example().inputs
     if "sensitivities" in inputs:

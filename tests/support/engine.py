@@ -210,8 +210,8 @@ class ChartLegend(Logged):
 
 
 class ChartAxis(Logged):
-    def set(self, title, **unset):
-        assert title is None or isinstance(title, str)
+    def set(self, **changes):
+        assert "title" in changes
 
 
 class ChartSeries(Logged):

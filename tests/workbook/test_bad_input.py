@@ -120,6 +120,11 @@ def test_a_stray_cell_in_the_far_corner(refused):
     assert "stray cells" in refused(book)
 
 
+def test_a_table_longer_than_a_sheet_is_never_cut_short(refused, monkeypatch):
+    monkeypatch.setattr("xlmodel.workbook.report.pages.SHEET_ROWS", 200)
+    assert "Monthly: This table does not fit" in refused(workbook(case_inputs()))
+
+
 def test_the_input_is_never_the_destination(refused, tmp_path):
     assert "never rewritten" in refused(workbook(case_inputs()), "--out", str(tmp_path / "in.xlsx"))
 

@@ -53,3 +53,10 @@ def kernel(function: Function) -> Function:
         return cast(Function, compiler(function))
     finally:
         _config.CACHE_DIR = users_folder
+
+
+def inlined(function: Function) -> Function:
+    """A kernel for an inner loop, where passing it its arrays would cost as much as its work."""
+    compiled: Any = kernel(function)
+    compiled.targetoptions["forceinline"] = True
+    return compiled

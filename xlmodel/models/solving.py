@@ -108,10 +108,17 @@ def _variable(inputs: Inputs) -> Variable:
     )
 
 
+def refuse_unsolvable(inputs: Inputs) -> None:
+    if "target" not in inputs.settings.declared:
+        message = say("The {name} model has no tariff to solve for.", name=inputs.model.name)
+        raise refusal(inputs.settings.place("model"), message)
+
+
 def solve(job: Job, progress: Progress = no_progress) -> Solution:
     """Meet the `target` setting by changing what `vary` names, and run the inputs that do."""
     inputs, settings = job.inputs, job.inputs.settings
     with speaking(job.language):
+        refuse_unsolvable(inputs)
         place = settings.place("target")
         if settings["target"] is None:
             raise refusal(place, say("There is no target. Set target, as in vif_scr=10%."))

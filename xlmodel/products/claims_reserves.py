@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
-from xlmodel.basis.inlining import inlined
 from xlmodel.products.cohorts import Cohorts, padded, paid_share
 from xlmodel.products.states import MORTALITY
 

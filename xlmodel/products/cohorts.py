@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 
 PADDING = 8
 """Loops over cohorts run on to a multiple of this, over empty cohorts, so that they vectorise."""

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.rates import monthly_decrement
 from xlmodel.products.cohorts import Cohorts, padded
 from xlmodel.products.states import LAPSE, Outgo, step_back, weighted_sum

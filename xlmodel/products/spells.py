@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.draws import uniform
-from xlmodel.basis.inlining import inlined
 from xlmodel.products.cohorts import Cohorts
 from xlmodel.products.states import INCIDENCE, LAPSE, MORTALITY
 

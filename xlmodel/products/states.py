@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.products.cohorts import Cohorts, padded, paid_share
 
 COVERS = ("death", "disability")

@@ -60,12 +60,17 @@ class Table:
         """A column, or its default on every row if it was left out."""
         if key in self.frame:
             return self.frame[key]
+        default = self._default(key)
+        return pd.Series(default.array.take(np.zeros(len(self), int)), dtype=default.dtype)
+
+    def _default(self, key: str) -> pd.Series:
         column = next(column for column in self.declared.columns if column.key == key)
-        default = typed([None if column.required else column.default], column)
-        return default.take(np.zeros(len(self), int)).reset_index(drop=True)
+        return typed([None if column.required else column.default], column)
 
     def numbers(self, key: str) -> Floats:
-        return self[key].to_numpy(float)
+        if key in self.frame:
+            return self.frame[key].to_numpy(float)
+        return np.full(len(self), self._default(key).iloc[0], float)
 
     @property
     def numbered(self) -> list[int]:

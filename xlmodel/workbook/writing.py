@@ -122,7 +122,10 @@ class _Writer:
         values |= {
             "major_gridlines": {"visible": True, "line": {"color": PALE_GREY}},
             "line": {"none": True},
+            "min": 0 if drawing.from_zero else None,
         }
+        if drawing.kind is ChartKind.BARS:
+            along["interval_unit"] = 1  # Every bar keeps its name.
         chart.set_x_axis(values if drawing.kind is ChartKind.BARS else along)
         chart.set_y_axis(along if drawing.kind is ChartKind.BARS else values)
         chart.set_title({"name": drawing.title, "name_font": {"size": 11}})

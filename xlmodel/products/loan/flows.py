@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Cessions, Terms

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.limits import MAX_TERM_MONTHS
 from xlmodel.basis.loans import fill_schedule
 from xlmodel.basis.rates import Rates, monthly_decrement, position, rate

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
 from xlmodel.products.protection.peers import (

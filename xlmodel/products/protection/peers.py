@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.rates import Rates, rate
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection.book import (

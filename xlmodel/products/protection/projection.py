@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
-from xlmodel.basis.inlining import inlined
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import value_parts
 from xlmodel.products.cohorts import paid_share

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
+from xlmodel.basis.compiled import inlined
 from xlmodel.basis.draws import uniform
-from xlmodel.basis.inlining import inlined
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection import book as items
 from xlmodel.products.protection.peers import first_anniversary

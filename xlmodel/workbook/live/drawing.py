@@ -105,6 +105,8 @@ class Painter:
             chart.legend.position = "bottom"
         chart.category_axis.title = drawing.category_title or None
         chart.value_axis.title = drawing.value_title or None
+        if drawing.from_zero:
+            chart.value_axis.minimum_scale = 0
         for number, colour in enumerate(drawing.colours, start=1):
             if colour and drawing.kind is ChartKind.LINES:
                 chart.series(number).line_color = colour

@@ -1,7 +1,7 @@
 """Charts. Each reads a compact block of live formulas on one sheet, tied to its table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -20,33 +20,20 @@ BLUE, ORANGE, GREEN, GREY, GOLD, PURPLE = (
     "#E0A800",
     "#7B5EA7",
 )
-COLOURS = {
-    **dict.fromkeys(("death_claims", "life", "quantile_5"), BLUE),
-    **dict.fromkeys(("disability_claims", "health", "quantile_99_5"), ORANGE),
-    **dict.fromkeys(
-        ("net_cash_flow", "net_result", "distributable_profit", "best_estimate"), GREEN
-    ),
-    **dict.fromkeys(("commissions", "statutory_reserves"), GREY),
-    "expenses": GOLD,
-    "risk_margin": PURPLE,
-    **dict.fromkeys(("next_paid", "csm", "service_result", "revenue"), BLUE),
-    **dict.fromkeys(("proportional", "loss_component"), ORANGE),
-    **dict.fromkeys(("bel", "profit"), GREEN),
-    "ra": PURPLE,
-    "up": ORANGE,
-    "down": BLUE,
-    "normal": GREY,
-    "net_margin": GREEN,
-    **dict.fromkeys(("put_insurer_leg", "claims"), ORANGE),
-    **dict.fromkeys(("put_fee_leg", "fees"), BLUE),
-    "market": GOLD,
-    "service_expense": GOLD,
-    **dict.fromkeys(("male", "smoothed", "low"), BLUE),
-    **dict.fromkeys(("female", "reference", "high"), ORANGE),
-    **dict.fromkeys(("raw", "claims_reserve"), GREY),
+_QUANTITIES = {
+    BLUE: "death_claims life quantile_5 next_paid csm service_result revenue down put_fee_leg "
+    "fees male smoothed low",
+    ORANGE: "disability_claims health quantile_99_5 proportional loss_component up "
+    "put_insurer_leg claims female reference high",
+    GREEN: "net_cash_flow net_result distributable_profit best_estimate bel profit net_margin",
+    GREY: "commissions statutory_reserves normal raw claims_reserve",
+    GOLD: "expenses market service_expense",
+    PURPLE: "risk_margin ra",
 }
+COLOURS = {key: colour for colour, keys in _QUANTITIES.items() for key in keys.split()}
 """A quantity keeps its colour on every chart. The rest are dark blue."""
 MOST_BARS = 30
+_BARS = (ChartKind.COLUMNS, ChartKind.STACKED, ChartKind.BARS)
 
 
 @dataclass(frozen=True)
@@ -146,4 +133,7 @@ class ChartData:
         height = max(320, 100 + 22 * data.rows) if chart.kind is ChartKind.BARS else 320
         unit = columns[chart.series[0]].unit
         labels = along, unit.label, unit.number_format.partition(";")[0]
-        return Drawing(chart.kind, say(chart.title), data, colours, *labels, anchor, height=height)
+        drawn = table.frame[[key for key in chart.series if key in table.frame]]
+        from_zero = chart.kind in _BARS and bool((drawn >= 0).all(axis=None))
+        drawing = Drawing(chart.kind, say(chart.title), data, colours, *labels, anchor)
+        return replace(drawing, height=height, from_zero=from_zero)

@@ -6,9 +6,12 @@ from datetime import date
 from typing import Any
 
 from xlmodel.models.model import ChartKind
+from xlmodel.tables.problems import refusal
+from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
 
 GENERAL = "General"
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 DARK, PALE_GREY = "#1F3864", "#D9D9D9"
 CHART_PREFIX = "xlm_chart_"
 """Starts the name of each chart of ours, so that Refresh leaves the user's own alone."""
@@ -80,6 +83,7 @@ class Drawing:
     anchor: Area
     width: int = 560  # pixels
     height: int = 320
+    from_zero: bool = False  # Left alone, a spreadsheet cuts the axis of bars of like size.
     offset: tuple[int, int] = (0, 0)  # right and down from the anchor
 
     @property
@@ -121,6 +125,9 @@ class Page:
         formats: Sequence[str] | str = GENERAL,
     ) -> Area:
         area = Area(self.title, row, column, len(rows), len(rows[0]) if rows else 0)
+        if row + area.rows > SHEET_ROWS or column + area.columns > SHEET_COLUMNS:
+            message = say("This table does not fit on a sheet. Run it from Python, or in parts.")
+            raise refusal(self.title, message)
         if area.rows and area.columns:
             by_column = [formats] * area.columns if isinstance(formats, str) else formats
             self.blocks.append(Block(area, rows, style, by_column))
