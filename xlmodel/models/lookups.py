@@ -132,7 +132,8 @@ def _first_gaps(grid: Grid, span: Span) -> Iterator[tuple[int, tuple[int, int]]]
     """Each policy that reaches a gap in a table, with its age and policy year there."""
     gap_ahead = (grid.rows == NOT_COVERED)[:, ::-1, ::-1]
     gap_ahead = np.maximum.accumulate(np.maximum.accumulate(gap_ahead, 1), 2)[:, ::-1, ::-1]
-    if not gap_ahead.any():
+    youngest = grid.age_bands[np.clip(span.age_months.min() // 12, 0, len(grid.age_bands) - 1)]
+    if not gap_ahead[:, youngest, grid.year_bands[1]].any():
         return
     ahead, month = replace(grid, rows=gap_ahead.astype(np.int64)), 0
     policies = np.flatnonzero(span.months > 0)

@@ -107,13 +107,13 @@ class _Writer:
             }
             chart.add_series({key: f"={area.address}" for key, area in cells.items()} | look)
         small = {"size": 9, "bold": False}
-        along = {
+        along: dict[str, Any] = {
             "name": drawing.category_title,
             "name_font": small,
             "num_font": small,
             "label_position": "low",
         }
-        values = {
+        values: dict[str, Any] = {
             "name": drawing.value_title,
             "name_font": small,
             "num_font": small,

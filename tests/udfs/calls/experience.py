@@ -1,4 +1,4 @@
-"""Four lives and one death; a straight line is already smooth; like entities earn no credibility."""
+"""Four lives and one death; a straight line is already smooth; like entities share a ratio."""
 
 CALLS = {
     "XLM_KAPLAN_MEIER": (

@@ -63,9 +63,12 @@ def attribution_table(model: Model) -> OutputTable:
     charted = {
         "reserve": "From the old reserve to the new",
         "vif": "From the old VIF to the new",
+        "csm": "From the old CSM to the new",
         "scr": "From the old SCR to the new",
         "best_estimate": "From the old best estimate to the new",
     }
+    known = {key: title for key, title in charted.items() if key in model.headlines}
+    titles = known or dict.fromkeys(model.headlines[:1], "From the old figure to the new")
     return OutputTable(
         "out_attribution",
         "Attribution",
@@ -74,8 +77,7 @@ def attribution_table(model: Model) -> OutputTable:
         (Column("step", "Étape", TEXT), *(replace(figure, summed=True) for figure in figures)),
         charts=tuple(
             Chart(ChartKind.WATERFALL, title, "out_attribution", (key,))
-            for key, title in charted.items()
-            if key in model.headlines
+            for key, title in titles.items()
         ),
     )
 
@@ -142,9 +144,7 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
             yield from describe(differences)
     if comparison.attribution is not None:
         model, steps = comparison.new.inputs.model, comparison.attribution.set_index("step")
-        shown = [
-            model.figure(key) for chart in attribution_table(model).charts for key in chart.series
-        ]
+        shown = [model.figure(chart.series[0]) for chart in attribution_table(model).charts]
         yield f"{say('Attribution'):<34}" + "".join(f"{figure.label:>22}" for figure in shown)
         for step, row in steps.iterrows():
             yield f"  {step:<32}" + "".join(

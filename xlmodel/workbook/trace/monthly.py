@@ -1,7 +1,6 @@
 """The monthly sheet of a trace, and its totals beside the engine's."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,14 +12,12 @@ from xlmodel.workbook.report.pages import ECHO, HEADING, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW
 from xlmodel.workbook.report.tables import put_table, stored
 from xlmodel.workbook.trace.expressions import SUM, Expression, reference
-
-if TYPE_CHECKING:
-    from xlmodel.workbook.trace.loan.months import Steps
+from xlmodel.workbook.trace.steps import Steps
 
 Lines = dict[str, tuple[Expression, Expression | float, Expression | None]]
 
 
-def put_steps(page: Page, steps: "Steps") -> Area:
+def put_steps(page: Page, steps: Steps) -> Area:
     cells = [[row[label].formula for label in steps.formats] for row in steps.rows]
     labels, formats = list(steps.formats), list(steps.formats.values())
     return put_table(page, HEADER_ROW, steps.left, labels, cells, formats, [False] * len(labels))
@@ -29,7 +26,7 @@ def put_steps(page: Page, steps: "Steps") -> Area:
 def put_months(
     page: Page,
     columns: Sequence[Column],
-    steps: "Steps",
+    steps: Steps,
     rows: list[dict[str, Expression]],
     engine: pd.DataFrame,
 ) -> tuple[Area, Lines]:

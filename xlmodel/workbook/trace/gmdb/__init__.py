@@ -11,8 +11,8 @@ from xlmodel.workbook.report.tables import put_table
 from xlmodel.workbook.trace.expressions import MAX, SUM, Expression, reference
 from xlmodel.workbook.trace.gmdb.basis import Basis
 from xlmodel.workbook.trace.gmdb.years import Years
-from xlmodel.workbook.trace.loan.months import AMOUNT, WHOLE, Steps
 from xlmodel.workbook.trace.shared import put_comparison, row_of
+from xlmodel.workbook.trace.steps import AMOUNT, WHOLE, Steps
 
 _LEGS = LEGS.columns[1:]
 

@@ -14,7 +14,7 @@ from xlmodel.workbook.report.pages import EDITABLE, GENERAL, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW
 from xlmodel.workbook.report.tables import put_table, stored
 from xlmodel.workbook.trace.expressions import Expression, reference
-from xlmodel.workbook.trace.loan.months import AMOUNT, PROBABILITY, WHOLE
+from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE
 
 _RATE = "0.0000%"
 

@@ -15,7 +15,7 @@ from xlmodel.workbook.trace.expressions import (
     literal,
 )
 from xlmodel.workbook.trace.gmdb.basis import Basis
-from xlmodel.workbook.trace.loan.months import AMOUNT, PROBABILITY, WHOLE, Steps
+from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE, Steps
 
 TINY = 1e-30
 """It stands for 0 under a logarithm or a quotient."""

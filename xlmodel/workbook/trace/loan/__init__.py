@@ -14,9 +14,10 @@ from xlmodel.workbook.report.pages import Page
 from xlmodel.workbook.report.sheets import Masthead
 from xlmodel.workbook.trace.expressions import SUM, reference
 from xlmodel.workbook.trace.loan.basis import Assumptions, Terms, put_continuance
-from xlmodel.workbook.trace.loan.months import Claims, Steps, add_month
+from xlmodel.workbook.trace.loan.months import Claims, add_month
 from xlmodel.workbook.trace.monthly import Lines, put_months
 from xlmodel.workbook.trace.shared import put_comparison, row_of
+from xlmodel.workbook.trace.steps import Steps
 
 _TRACED = MONTHLY.columns[:11]
 

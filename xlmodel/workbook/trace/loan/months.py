@@ -1,7 +1,6 @@
 """One loan's projection as formulas: a row for each month, a column for each step."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 from xlmodel.tables.problems import column_letters
 from xlmodel.tables.words import say
@@ -9,7 +8,6 @@ from xlmodel.workbook.report.pages import FIGURES, FIGURES_HEADER, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW
 from xlmodel.workbook.trace.expressions import (
     AND,
-    EXP,
     IF,
     INDEX,
     INT,
@@ -23,38 +21,7 @@ from xlmodel.workbook.trace.expressions import (
     reference,
 )
 from xlmodel.workbook.trace.loan.basis import Assumptions, Band, Terms
-
-WHOLE, PROBABILITY, AMOUNT = "0", "0.000000", "#,##0.00"
-
-
-@dataclass
-class Steps:
-    """Columns of formulas, filled one month at a time, from column `left` of a sheet."""
-
-    left: int
-    formats: dict[str, str] = field(default_factory=dict)  # by label, in order
-    rows: list[dict[str, Expression]] = field(default_factory=list)
-    _letters: dict[str, str] = field(default_factory=dict)
-
-    def add(self, label: str, expression: Expression | float, shown: str) -> Expression:
-        """Put a formula on the current row, and return a reference to its cell."""
-        self.formats.setdefault(label, shown)
-        self._letters.setdefault(label, column_letters(self.left + len(self._letters)))
-        self.rows[-1][label] = literal(expression)
-        return self.cell(label)
-
-    def cell(self, label: str, months_back: int = 0) -> Expression:
-        """0 before the first month.
-
-        The row is absolute, so that no two formulas of a column are alike: LibreOffice computes
-        alike ones together, in threads, and gets them wrong when columns feed one another.
-        """
-        row = len(self.rows) - months_back
-        if row < 1:
-            return literal(0)
-        return Expression(
-            f"{self._letters[label]}${HEADER_ROW + 1 + row}", self.rows[row - 1][label].value
-        )
+from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE, Steps
 
 
 class Claims:
@@ -121,15 +88,6 @@ class Claims:
         return SUM(lives), Expression(
             f"SUMPRODUCT({lives.text}*(({past}>=1)+({past}>0)*({past}<1)*{past}))", paid
         )
-
-
-def _discount(
-    assumptions: Assumptions, years: Expression, add: Callable[..., Expression]
-) -> Expression:
-    times, logs = assumptions.maturities, assumptions.logs
-    row = add(say("Row of the curve"), MIN(MATCH(years, times, 1), len(times.value) - 1), WHOLE)
-    slope = (INDEX(logs, row + 1) - INDEX(logs, row)) / (INDEX(times, row + 1) - INDEX(times, row))
-    return EXP(INDEX(logs, row) + slope * (years - INDEX(times, row)))
 
 
 def _schedule(
@@ -267,7 +225,7 @@ def add_month(
         say("Claims handling"), (death_claims + benefits) * terms["claims_expense"], AMOUNT
     )
 
-    closing = add(say("Discount factor"), _discount(tables, t / 12, add), PROBABILITY)
+    closing = add(say("Discount factor"), tables.discount(t / 12, add), PROBABILITY)
     opening = steps.cell(say("Discount factor"), 1) if t.value > 1 else ONE
     outgo = (commission + opening_expenses - premium) * opening + (
         death_claims + benefits + handling

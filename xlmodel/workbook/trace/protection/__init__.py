@@ -13,12 +13,12 @@ from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.words import say
 from xlmodel.workbook.report.pages import Page
 from xlmodel.workbook.report.sheets import HEADER_ROW, Masthead
-from xlmodel.workbook.trace.loan.months import Steps
 from xlmodel.workbook.trace.monthly import put_months, put_steps
 from xlmodel.workbook.trace.protection import basis
 from xlmodel.workbook.trace.protection.claims import Claims, Grid
 from xlmodel.workbook.trace.protection.months import add_month
 from xlmodel.workbook.trace.shared import put_comparison, row_of
+from xlmodel.workbook.trace.steps import Steps
 
 
 def _alone(job: Job, row: int) -> ProtectionRun:

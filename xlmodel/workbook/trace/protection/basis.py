@@ -29,7 +29,7 @@ from xlmodel.workbook.trace.expressions import (
     literal,
     reference,
 )
-from xlmodel.workbook.trace.loan.months import AMOUNT, PROBABILITY, WHOLE, Steps
+from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE, Steps
 from xlmodel.workbook.trace.tables import Band, Lookups, NamedCells, months_between, put_survivors
 
 _SETTINGS = (

@@ -8,8 +8,8 @@ from xlmodel.tables.words import say
 from xlmodel.workbook.report.pages import FIGURES, FIGURES_HEADER, HEADING, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW
 from xlmodel.workbook.trace.expressions import INDEX, MAX, MIN, SUM, Expression, reference
-from xlmodel.workbook.trace.loan.months import PROBABILITY, WHOLE
 from xlmodel.workbook.trace.protection.basis import Month
+from xlmodel.workbook.trace.steps import PROBABILITY, WHOLE
 from xlmodel.workbook.trace.tables import Band, NamedCells
 
 

@@ -3,9 +3,9 @@
 from xlmodel.tables.words import say
 from xlmodel.workbook.report.pages import Page
 from xlmodel.workbook.trace.expressions import IF, Expression, literal
-from xlmodel.workbook.trace.loan.months import AMOUNT, PROBABILITY, WHOLE, Steps
 from xlmodel.workbook.trace.protection.basis import Month, on_sheet
 from xlmodel.workbook.trace.protection.claims import Claims
+from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE, Steps
 from xlmodel.workbook.trace.tables import NamedCells
 
 
