@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.blocks import BLOCK_POLICIES, split
+from xlmodel.basis.blocks import split
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import ClaimParts
 from xlmodel.products.cohorts import ClaimTable
+
+BLOCK_LOANS = 1024
+"""Enough to spread the cost of laying out a block's continuance rates."""
 
 LOAN = np.dtype(
     [
@@ -130,8 +133,8 @@ class Book:
         offsets, shares = self.rates.policy_offsets[at], self.cessions.shares[at]
         return Block(at, self.groups[at.start], self.loans[at], offsets, shares)
 
-    def blocks(self, size: int = BLOCK_POLICIES) -> list[Block]:
-        return [self._block(at) for at in split(self.groups, size)]
+    def blocks(self) -> list[Block]:
+        return [self._block(at) for at in split(self.groups, BLOCK_LOANS)]
 
     def holding(self, block: Block) -> "Book":
         """The same assumptions, with that block's loans alone."""
