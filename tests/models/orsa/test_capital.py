@@ -73,6 +73,23 @@ def test_provisions_that_differ_from_the_plans_do_not_leak_into_own_funds():
     assert before_margin.diff()[1:].tolist() == pytest.approx([profit] * 3)
 
 
+def test_other_reserves_stay_in_the_best_estimate():
+    company = plain_company()
+    company["balance_sheet"].loc[3:] = [["equity", 2.5e6]]
+    company["balance_sheet"].loc[4] = ["other_reserves", 10e6]
+    for volumes in (None, frame("line best_estimate", ("with_profit", 4e6))):
+        sheets = table("out_solvency_sheets", volumes=volumes, **company)
+        assert sheets["best_estimate"].tolist() == pytest.approx([17.5e6] * 4)
+
+
+def test_longer_claims_are_held_longer_in_the_reserve():
+    # Claims of 6m start at mid-year and last 24 months: 3/4 is unpaid that year, 1/4 the next.
+    company = plain_company() | {"plan": plain_plan("disability")}
+    longer = frame("name driver factor", ("longer", "months_paid", 2))
+    sheets = table("out_balance_sheets", {"scenario": "longer"}, scenarios=longer, **company)
+    assert sheets["claims_reserves"].tolist() == pytest.approx([1.5e6, 4.5e6, 6e6, 6e6])
+
+
 def test_scaling_every_driver_scales_the_scr_by_ratios():
     # Without profits, only provisions move investments, and here they are all that is invested.
     plan = plain_plan(exposure=2e5, unit_cost=90)

@@ -9,6 +9,7 @@ import pytest
 
 import xlmodel
 from tests.support.books import case_inputs, figures, frame, problems, public_file, save
+from tests.support.solvency import FLAT, inputs, run
 from udfs import XLM_EXTRAPOLATE, XLM_SCR, XLM_SMITH_WILSON
 from udfs.declaring import ArgumentError
 from xlmodel.cli import main
@@ -17,19 +18,6 @@ from xlmodel.models.solvency import MODEL
 from xlmodel.models.solvency.inputs import PRODUCT_SCR
 from xlmodel.tables.columns import by_name
 from xlmodel.tables.words import squeeze
-
-FLAT = frame("maturity rate", (1, 0.02))
-
-
-def inputs(settings=None, **tables):
-    given = {"model": "solvency", "valuation_date": date(2024, 12, 31), **(settings or {})}
-    return {"settings": given, **tables}
-
-
-def run(settings=None, **tables):
-    results = xlmodel.run(inputs(settings, **tables))
-    assert all(check.passed for check in results.checks)
-    return results
 
 
 def column(results, table, key="gross"):

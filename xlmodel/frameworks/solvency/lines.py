@@ -52,6 +52,12 @@ class Line:
     cash_flows: Floats | None = None  # gross outgo at mid-year, in place of the duration
     cash_flow_scale: Amount = 1.0
     shocked_elsewhere: bool = False  # Its interest charges come with it.
+    on_market_rates: bool = False  # It was valued on the curve as given, before extrapolation.
+
+    @property
+    def matched(self) -> bool:
+        """Units move with the assets behind them. A guarantee's cash flows do not."""
+        return self.kind == "unit_linked" and self.cash_flows is None
 
     @property
     def net_best_estimate(self) -> Amount:
@@ -59,6 +65,8 @@ class Line:
 
     def revaluation(self, curve: Curve, other: Curve) -> tuple[Amount, Amount]:
         """The rise in the best estimate, and in the recoverables, from one curve to the other."""
+        if self.matched:
+            return 0.0, 0.0
         if self.cash_flows is None:
             years = np.array(self.duration_years)
             rise = other.discount(years) / curve.discount(years) - 1

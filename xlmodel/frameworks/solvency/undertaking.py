@@ -84,7 +84,7 @@ class Assessment:
                 charges[f"market_interest_{side}"] = lost + owed
 
         held: dict[str, Amount] = {c: scale * value for c, value in holdings.by_currency().items()}
-        for line in company.lines:
+        for line in (line for line in company.lines if not line.matched):
             held[line.currency] = held.get(line.currency, 0.0) - line.net_best_estimate
         held.pop(HOME_CURRENCY, None)
         foreign = sum(map(np.abs, held.values()), 0.0)

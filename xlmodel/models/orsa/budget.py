@@ -34,8 +34,15 @@ def read_budget(
     for (company, family, level), values in typed.items():
         place = last[company, family, level].place("probability")
         watch = typed.get((company, family, "watch"), {}).get("probability", 1)
+        both = all("probability" in typed.get((company, family, each), {}) for each in LEVELS)
         if "probability" not in values and not simulates:
             findings.refuse(place, say("With no simulations, type the probability."))
+        elif "probability" in values and simulates and not both and not study.plan.thesis:
+            message = say(
+                "Beside a simulated one, the alert could be likelier than its watch. Type both "
+                "probabilities."
+            )
+            findings.refuse(place, message)
         elif values.get("probability", 0) > watch and study.plan.thesis:
             findings.note(
                 place, say("This alert is likelier than its watch, and is used as it stands.")

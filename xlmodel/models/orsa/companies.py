@@ -57,7 +57,8 @@ def _year_just_ended(
     plan: Plan, kinds: Labels, volumes: Sequence[Row], statutory: Mapping[str, float]
 ) -> Base:
     """The plan's first year, scaled to the premiums in volumes. The accounts' provisions are
-    shared among the lines as the plan's own would be.
+    shared among the lines as the plan's own would be. Other reserves are shared by premiums, less
+    the best estimates of lines outside the plan.
     """
     first, measures = plan.positions == 0, cell_measures(plan)
     reserves = plan.account["claims"] * plan["os_ratio"]
@@ -82,8 +83,10 @@ def _year_just_ended(
     share(statutory["claims_reserves"], "reserves")
     share(statutory["reinsurance"], "ceded_unearned", "ceded_reserves")
     for line in base.values():
-        line["deferred"] = line["unearned"]
+        line["deferred"], line["other_reserves"] = line["unearned"], line["premiums"]
     share(statutory["deferred_acquisition_costs"], "deferred")
+    outside = sum(row.get("best_estimate", 0) for row in volumes if row["line"] not in base)
+    share(max(statutory["other_reserves"] - max(outside, 0), 0), "other_reserves")
     return base
 
 
@@ -98,7 +101,8 @@ def _line_defaults(base: Base, volumes: Sequence[Row]) -> Base:
         defaults[kind]["ceded_share"] = line["ceded_premiums"] / (line["premiums"] or 1)
         defaults[kind]["claims_provision"] = line["reserves"]
         if kind not in valued:
-            defaults[kind]["best_estimate"] = line["unearned"] - line["deferred"] + line["reserves"]
+            booked = line["unearned"] + line["reserves"] + line["other_reserves"]
+            defaults[kind]["best_estimate"] = booked - line["deferred"]
             defaults[kind]["recoverables"] = line["ceded_unearned"] + line["ceded_reserves"]
     return defaults
 
@@ -153,7 +157,21 @@ def _note_doubts(company: Company, plan: Plan, rows: Tables, findings: Findings)
     if "disability" in plan.covers and not given & {"health", *names_under("health_catastrophe")}:
         message = say("Disability bears no catastrophe risk without a health_catastrophe table.")
         findings.note(place, message)
+    if (
+        "death" in plan.covers
+        and "death" not in plan.covers[(plan.positions == 0) & (plan["exposure"] > 0)]
+    ):
+        message = say(
+            "Death cover starts after the first year, so no life charge is estimated for it."
+        )
+        findings.note(place, message)
     is_slt = any(line.kind == "health_slt" for line in today.lines)
+    if not is_slt and "disability" in plan.covers and given & {*names_under("health_disability")}:
+        message = say(
+            "Disability bears both SLT charges and premium risk. Give it a health_slt row in "
+            "volumes."
+        )
+        findings.note(place, message)
     if is_slt and not given & {"health", "health_slt", *names_under("health_disability")}:
         findings.note(place, say("Health SLT bears no disability risk unless charges gives it."))
 

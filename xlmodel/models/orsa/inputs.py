@@ -155,9 +155,17 @@ TO_YEAR = replace(FROM_YEAR, key="to_year", french="Dernière année")
 
 
 def _share(key: str, french: str, help: str) -> Column:
-    return Column(key, french, SHARE, help, 0.0, 0, 1)
+    return Column(key, french, SHARE, f"{help} Left blank, 0.", None, 0, 1)
 
 
+TERMS_OF_BUSINESS = (
+    _share("distribution_commission", "Commission de distribution", "Of premium."),
+    _share("claims_handling", "Gestion des sinistres", "Of premium."),
+    _share("admin_loading", "Chargement d'administration", "Of premium; the insurer keeps it."),
+    _share("quota_share", "Quote-part", "Ceded."),
+    _share("profit_share", "Participation aux bénéfices", "Of the reinsurer's profit."),
+    _share("reinsurer_fee", "Frais du réassureur", "Of ceded premium."),
+)
 DRIVERS = (
     Column("exposure", "Exposition", EXPOSURE, "In contract-years.", None, 0),
     Column("financed_amount", "Montant financé", EUR, "The mean initial loan.", None, 0),
@@ -172,12 +180,7 @@ DRIVERS = (
     Column("os_ratio", "Ratio de PSAP", MULTIPLE, "Reserves over annual claims.", None, 0, 30),
     Column("yield", "Rendement", ANNUAL_RATE, "On those two reserves.", low=-1, high=1),
     Column("tax", "Impôt", SHARE, low=0, high=1),
-    _share("distribution_commission", "Commission de distribution", "Of premium."),
-    _share("claims_handling", "Gestion des sinistres", "Of premium."),
-    _share("admin_loading", "Chargement d'administration", "Of premium; the insurer keeps it."),
-    _share("quota_share", "Quote-part", "Ceded."),
-    _share("profit_share", "Participation aux bénéfices", "Of the reinsurer's profit."),
-    _share("reinsurer_fee", "Frais du réassureur", "Of ceded premium."),
+    *TERMS_OF_BUSINESS,
 )
 _NOT_READ = "For your own reference. It is not read."
 PLAN = InputTable(

@@ -9,7 +9,7 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, Ints, ratio
 from xlmodel.frameworks.orsa.plan import BY_AGE, Plan, merge_ages
 from xlmodel.models.orsa.experience import Experience
-from xlmodel.models.orsa.inputs import DRIVERS, GROUP
+from xlmodel.models.orsa.inputs import DRIVERS, GROUP, TERMS_OF_BUSINESS
 from xlmodel.models.orsa.observed import Spellings
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row, distinct_rows
@@ -54,6 +54,7 @@ def _drivers(
     row: Row, country: str, experience: Experience, findings: Findings
 ) -> dict[str, float]:
     values = {column.key: row[column.key] for column in DRIVERS}
+    values |= {column.key: row.get(column.key, 0.0) for column in TERMS_OF_BUSINESS}
     values["months_paid"] = row.get("months_paid", row["months_paid_rounded"])
     for key in _NOT_FOR[row["cover"] == "death"]:
         if values[key]:
@@ -67,6 +68,8 @@ def _drivers(
     for key in [key for key, value in values.items() if value is None]:
         if row["age"] is None or key != "exposure":
             values[key] = experience.value(country, row["cover"], key, int(row["year"]))
+        if values[key] == 0 and values["exposure"] != 0:
+            findings.note(row.place(key), say("Experience gives 0 for {column}.", column=key))
         if values[key] is None and values["exposure"] != 0:
             message = say(
                 "{column} is blank, and no experience gives it. Type it, or add past figures.",
@@ -98,6 +101,25 @@ def _check_cells(table: PlanTable, findings: Findings) -> None:
     for row in rows:
         if squeeze(row["company"]) == GROUP:
             findings.refuse(row.place("company"), say("This name is reserved. Choose another."))
+
+
+def _note_omissions(table: PlanTable, findings: Findings) -> None:
+    """A term, or a year, that other rows have."""
+    sold = [row for row, n in zip(table.rows, table.by_row["exposure"], strict=True) if n]
+    for key in (column.key for column in TERMS_OF_BUSINESS):
+        if (blank := [row for row in sold if row[key] is None]) and any(row[key] for row in sold):
+            message = say("Blanks in {column}, taken as 0: {count}.", column=key, count=len(blank))
+            findings.note(blank[0].place(key), message)
+    plan = table.plan
+    for country, cover in dict.fromkeys(zip(plan.countries, plan.covers, strict=True)):
+        cells = np.flatnonzero((plan.countries == country) & (plan.covers == cover))
+        if missing := sorted(set(plan.calendar) - set(plan.years[cells].tolist())):
+            message = say(
+                "{series} has no row for {year}, and so no business.",
+                series=f"{country} {cover}",
+                year=", ".join(map(str, missing)),
+            )
+            findings.note(table.row_of(cells[0]).place("year"), message)
 
 
 def _cost_shares(plan: Plan) -> Floats:
@@ -144,4 +166,5 @@ def read_plan(
     cells = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
     table = PlanTable(rows, by_row, np.array([row.get("age", np.nan) for row in rows]), cells)
     _check_cells(table, findings)
+    _note_omissions(table, findings)
     return table

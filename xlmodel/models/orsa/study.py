@@ -1,14 +1,14 @@
 """An ORSA's inputs, read and checked, and the results that several tables share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats
 from xlmodel.frameworks.orsa import limits
-from xlmodel.frameworks.orsa.plan import FAMILIES, Plan
+from xlmodel.frameworks.orsa.plan import FAMILIES, Plan, reserve_weights
 from xlmodel.frameworks.orsa.projection import Outlook, Projection
 from xlmodel.frameworks.orsa.risks import Risks
 from xlmodel.frameworks.orsa.simulation import Experiment, Scope
@@ -128,7 +128,8 @@ class Study:
 
     def projection(self, company: str, scenario: Scenario) -> Projection:
         plan = scenario.plan.only(self.companies[company])
-        return Projection(self.outlooks[company], plan, scenario.market_falls.get(company, 0.0))
+        outlook = replace(self.outlooks[company], reserve_weights=reserve_weights(plan))
+        return Projection(outlook, plan, scenario.market_falls.get(company, 0.0))
 
     @property
     def experiment(self) -> Experiment:

@@ -15,6 +15,20 @@ from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row
 from xlmodel.tables.words import fold, say
 
+MEMBER_STATE_CURRENCIES = (
+    "EUR",
+    "BGN",
+    "CZK",
+    "DKK",
+    "HUF",
+    "PLN",
+    "RON",
+    "SEK",
+    "CHF",
+    "ISK",
+    "NOK",
+)
+"""Of the European Economic Area."""
 _STEPS = {rating: step for step, rating in enumerate(RATINGS)}
 
 
@@ -57,6 +71,14 @@ def read_holdings(rows: Sequence[Row], has_curve: bool, findings: Findings) -> H
         issuers=np.array([_issuer(row) for row in rows]),
         currencies=np.array([currency_of(row, findings) for row in rows]),
     )
+    abroad = holdings.of("government_bond") & ~np.isin(holdings.currencies, MEMBER_STATE_CURRENCIES)
+    for position in np.flatnonzero(abroad)[:1]:
+        message = say(
+            "Government bonds in no Member State's currency, and still with no spread or "
+            "concentration risk: {count}. Class them as bond unless they are exempt.",
+            count=abroad.sum(),
+        )
+        findings.note(rows[position].place("currency"), message)
     large = holdings.values > CONCENTRATION_THRESHOLDS.min() * holdings.concentration_base
     if unnamed := np.flatnonzero(large & holdings.concentrates & (holdings.issuers == "")).tolist():
         message = say(

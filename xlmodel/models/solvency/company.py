@@ -14,8 +14,9 @@ from xlmodel.frameworks.solvency.environment import Environment
 from xlmodel.frameworks.solvency.holdings import NO_HOLDINGS
 from xlmodel.frameworks.solvency.lines import DEVIATIONS, LIFE_LINES, Line
 from xlmodel.frameworks.solvency.rules import Regime
-from xlmodel.frameworks.solvency.tree import NAMES, Charges, aggregate
+from xlmodel.frameworks.solvency.tree import NAMES, Charges, aggregate, names_under
 from xlmodel.frameworks.solvency.undertaking import Assessment, Reinsurer, Undertaking, risk_margin
+from xlmodel.models.solvency import doubts
 from xlmodel.models.solvency.accounts import read_statutory, read_tiers
 from xlmodel.models.solvency.assets import read_counterparties, read_holdings
 from xlmodel.models.solvency.charges import Typed, read_catastrophes, read_charges
@@ -88,9 +89,11 @@ class Company:
 
     def _valued(self, environment: Environment) -> Undertaking:
         lines = list(self.today.lines)
-        if environment.rates and (curve := environment.liability_curve):
+        if (rates := environment.rates) and (curve := environment.liability_curve):
+            basic = rates.curve(rates.smoothed)
             for position, line in enumerate(lines):
-                gross, ceded = line.revaluation(environment.rates.given, curve)
+                valued_on = rates.given if line.on_market_rates else basic
+                gross, ceded = line.revaluation(valued_on, curve)
                 lines[position] = replace(
                     line,
                     best_estimate=line.best_estimate + gross,
@@ -158,7 +161,8 @@ def _product_charges(
         for name, series in product.charges.items():
             if name == "default_type_1" and has_reinsurers and series.any():
                 message = say(
-                    "Its default charge is not used, since counterparties has reinsurers."
+                    "Its default charge is not used, since counterparties has reinsurers. Include "
+                    "the capital that its treaties save in their mitigation."
                 )
                 findings.note(product.place, message)
             else:
@@ -166,33 +170,27 @@ def _product_charges(
     return totals
 
 
-def _note_totals(company: Company, typed: Typed, findings: Findings) -> None:
-    today = company.assessment
-    charges = today.company.charges.plus(today.computed_charges)
-    for name, amount in charges.fixed.items():
-        others = {key: each for key, each in charges.fixed.items() if key != name}
-        own = aggregate(Charges(charges.added, others), None, today.environment.regime).gross[name]
-        if own and np.abs(own - amount) > 1:
-            message = say(
-                "{name} is typed in, in place of the {amount} that its parts give.",
-                name=name,
-                amount=EUR.show(float(own)),
-            )
-            findings.note(typed.rows[name].place("amount"), message)
-
-
-def _note_gaps(company: Company, corner: Place, findings: Findings) -> None:
-    today, found = company.today, company.assessment.figures
-    if company.environment.curve is None:
+def _note_short_run_off(company: Company, typed: Typed, corner: Place, findings: Findings) -> None:
+    if company.given_risk_margin is not None or not company.assessment.figures["risk_margin"]:
         return
-    timed = (line for line in today.lines if line.best_estimate and line.kind != "unit_linked")
-    if any(line.cash_flows is None and not line.duration_years for line in timed):
-        message = say("A best estimate with no duration and no cash flows bears no interest risk.")
-        findings.note(corner, message)
-    lasts_a_year = not company.transferee_scr(company.environment)[1:].any()
-    if company.given_risk_margin is None and found["risk_margin"] and lasts_a_year:
+    underwriting = {*typed.gross.added, *typed.gross.fixed} - {*names_under("market")}
+    if not company.transferee_scr(company.environment)[1:].any():
         message = say("With no duration above 1 in volumes, the risk margin covers one year.")
         findings.note(corner, message)
+    elif underwriting and not _mean_duration(company.today.lines):
+        message = say(
+            "With no duration in volumes, the risk margin holds typed charges for one year."
+        )
+        findings.note(corner, message)
+
+
+def _refuse_excess_relief(today: Assessment, typed: Typed, findings: Findings) -> None:
+    now = today.requirement
+    loss = now["bscr"] + now["operational"]
+    for name in ("provisions_adjustment", "tax_adjustment"):
+        if (loss := loss + now[name]) < 0 and typed.given.get(name):
+            message = say("This absorbs more than the whole loss. Check its unit, and the charges.")
+            findings.refuse(typed.rows[name].place("amount"), message)
 
 
 def read_company(
@@ -218,11 +216,13 @@ def read_company(
     if statutory and environment.rates is None and terms["risk_margin"] is None:
         message = say("A balance sheet needs a risk margin. Add a curve, or type risk_margin.")
         findings.refuse(rows["balance_sheet"][0].place(), message)
+    lines = tuple(line for line, _ in pairs)
+    if statutory and not findings.problems:
+        doubts.refuse_unvalued_provisions(statutory, lines, rows, findings)
     if findings.problems:
         return None
 
     by_year = _product_charges(products, bool(reinsurers), findings)
-    lines = tuple(line for line, _ in pairs)
     cedes = any(line.ceded_share or line.recoverables for line, product in pairs if not product)
     if cedes and not reinsurers and not typed.rows.keys() & {"default", "default_type_1"}:
         findings.note(corner, say("No reinsurer is listed, so one with no rating is assumed."))
@@ -257,6 +257,9 @@ def read_company(
     )
     later = _running_off(today, [run_off(*pair) for pair in pairs], by_year, typed)
     company = Company(today, later, environment, terms["risk_margin"])
-    _note_totals(company, typed, findings)
-    _note_gaps(company, corner, findings)
+    doubts.note_overlaps(company.assessment, typed.rows, findings)
+    doubts.note_balance_sheet(company.assessment, rows, findings)
+    doubts.note_interest(company.assessment, corner, findings)
+    _note_short_run_off(company, typed, corner, findings)
+    _refuse_excess_relief(company.assessment, typed, findings)
     return company

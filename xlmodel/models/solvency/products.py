@@ -1,5 +1,6 @@
 """What the company takes from each product's results: charges, provisions and cash flows."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, sum_from
 from xlmodel.basis.curves import Curve
-from xlmodel.frameworks.solvency.tree import NAMES, names_under
+from xlmodel.frameworks.solvency.rules import REGIMES
+from xlmodel.frameworks.solvency.tree import NAMES, Charges, aggregate, names_under
 from xlmodel.models.solvency.inputs import PRODUCT_PREMIUMS, PRODUCT_TABLES
+from xlmodel.tables.columns import EUR
 from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -29,6 +32,7 @@ class Product:
     recoverables: Floats | None
     outgo: Floats | None
     premiums: Floats
+    on_market_rates: bool  # Its cash flows were discounted on the company's curve, as given.
 
     @property
     def has_rate_shocks(self) -> bool:
@@ -51,6 +55,21 @@ def _has_every_year(table: Table, first_year: int, findings: Findings) -> bool:
     return False
 
 
+def _note_other_totals(table: Table, charges: Mapping[str, Floats], findings: Findings) -> None:
+    opening = Charges({name: series[0] for name, series in charges.items()})
+    found = [aggregate(opening, None, regime).gross for regime in REGIMES.values()]
+    for name in (name for name in NAMES[:-1] if name in table):
+        given = _series(table, name, 0)[0]
+        if given > 0 and not any(
+            math.isclose(given, each[name], abs_tol=1, rel_tol=1e-3) for each in found
+        ):
+            message = say(
+                "This total is not used: its parts give {amount}.",
+                amount=EUR.show(float(found[0][name])),
+            )
+            findings.note(table.header_place(name), message)
+
+
 def _charges(table: Table, findings: Findings) -> dict[str, Floats]:
     """The finest charges that are given. The totals above them are worked out again."""
     finest = [
@@ -65,14 +84,17 @@ def _charges(table: Table, findings: Findings) -> dict[str, Floats]:
         negative = (table.numbers(name) < 0) & (not name.startswith("market_interest"))
         message = say("A charge is a loss, from 0 up. Change its sign.")
         table.refuse_rows(findings, negative, name, message)
-    return {_AS_PART.get(name, name): _series(table, name, 0) for name in finest}
+    charges = {_AS_PART.get(name, name): _series(table, name, 0) for name in finest}
+    _note_other_totals(table, charges, findings)
+    return charges
 
 
-def _note_other_curve(flows: Table, curve: Curve, findings: Findings) -> None:
+def _was_valued_on(curve: Curve, flows: Table, findings: Findings) -> bool:
     gaps = np.abs(flows.numbers("discount_factor") - curve.discount(flows.numbers("year")))
-    if (gaps > _SAME_DISCOUNT).any():
+    if differs := (gaps > _SAME_DISCOUNT).any():
         message = say("This product was valued on another curve. Its provisions stand as given.")
         findings.note(flows.header_place("discount_factor"), message)
+    return not differs
 
 
 def _product(
@@ -83,20 +105,20 @@ def _product(
     ceded = None
     if reserves and "reinsurance_recoverables" in reserves:
         ceded = _series(reserves, "reinsurance_recoverables", 0)
-    outgo, premiums = None, np.zeros(YEAR_ENDS)
+    outgo, premiums, on_curve = None, np.zeros(YEAR_ENDS), bool(flows)
     if flows:
         outgo = 0.0 - _series(flows, "net_cash_flow", 1)
         premiums = np.sum([_series(flows, c.key, 1) for c in PRODUCT_PREMIUMS], axis=0)
         if curve is None:
             findings.refuse(flows.header_place(), say("Cash flows need a curve. Add one."))
         elif reserves:
-            _note_other_curve(flows, curve, findings)
+            on_curve = _was_valued_on(curve, flows, findings)
         else:
             years = np.arange(YEAR_ENDS, dtype=float)
             values = sum_from(outgo * curve.discount(years + 0.5))
             best_estimate = values[:-1] / curve.discount(years)
     charges = _charges(scr, findings) if scr else {}
-    return Product(place, charges, best_estimate, ceded, outgo, premiums)
+    return Product(place, charges, best_estimate, ceded, outgo, premiums, on_curve)
 
 
 def read_products(

@@ -12,7 +12,7 @@ from xlmodel.frameworks.solvency.lines import DEVIATIONS, total
 from xlmodel.frameworks.solvency.rules import REGIMES
 from xlmodel.models.model import Check, Inputs
 from xlmodel.models.outputs import as_table, summary_rows
-from xlmodel.models.solvency import details, reform, templates
+from xlmodel.models.solvency import details, doubts, reform, templates
 from xlmodel.models.solvency.checks import solvency_checks
 from xlmodel.models.solvency.company import read_company
 from xlmodel.models.solvency.inputs import COMPANY_TABLES
@@ -42,6 +42,7 @@ class SolvencyRun:
 
     def _note_unused(self, findings: Findings) -> None:
         settings, today = self.inputs.settings, self.company.assessment
+        doubts.note_volumes(today, self.rows["volumes"], findings)
         if today.company.statutory and settings["deferred_tax_liability"]:
             message = say("This is not used: deferred tax is derived from the balance sheet.")
             findings.note(settings.place("deferred_tax_liability"), message)

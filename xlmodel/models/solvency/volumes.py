@@ -8,6 +8,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.solvency.lines import DEVIATIONS, LIFE_LINES, MULTI_YEAR_WEIGHT, Line
+from xlmodel.frameworks.solvency.tree import names_under
 from xlmodel.models.solvency.assets import currency_of
 from xlmodel.models.solvency.products import YEAR_ENDS, Product
 from xlmodel.tables.problems import Findings
@@ -63,6 +64,7 @@ def line_from(kind: str, given: Mapping[str, Any], product: Product | None = Non
         duration_years=values.get("duration", 0.0),
         cash_flows=product.outgo if product else None,
         shocked_elsewhere=bool(product and product.has_rate_shocks),
+        on_market_rates=bool(product and product.on_market_rates),
     )
 
 
@@ -89,6 +91,26 @@ def _check(row: Row, product: Product | None, findings: Findings) -> None:
     for key in ("best_estimate", "recoverables") if product else ():
         if row[key] is not None and getattr(product, key) is not None:
             findings.refuse(row.place(key), say("The product's results give this. Clear it."))
+
+
+def _note_mismatch(line: Line, product: Product, findings: Findings) -> None:
+    """A product's results hold its recoverables, but not the cash flows that it cedes."""
+    if line.kind in DEVIATIONS and product.charges.keys() & {*names_under("health_slt")}:
+        message = say(
+            "This product has SLT charges, and its line adds premium risk. Use health_slt."
+        )
+        findings.note(product.place, message)
+    cedes = product.recoverables is not None and product.recoverables.any()
+    if cedes and not line.ceded_share and product.outgo is not None and not line.shocked_elsewhere:
+        message = say(
+            "This product is reinsured. With no ceded_share in volumes, its interest risk is gross."
+        )
+        findings.note(product.place, message)
+    elif line.ceded_share and not cedes and product.charges:
+        message = say(
+            "ceded_share leaves this product's charges as they are. Run it with its treaties."
+        )
+        findings.note(product.place, message)
 
 
 def read_lines(
@@ -128,4 +150,7 @@ def read_lines(
         )
         findings.note(product.place, message)
         lines.append((line_from("life", {}, product), product))
+    for line, product in lines:
+        if product:
+            _note_mismatch(line, product, findings)
     return lines
