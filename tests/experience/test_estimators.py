@@ -136,3 +136,12 @@ def test_poisson_limits():
     found = crude_rate(np.array([0.0, 10.0]), 1.0)
     assert [*found.low, *found.high] == pytest.approx([0, 4.795, 3.689, 18.390], abs=5e-4)
     assert normal_quantile(0.95) == pytest.approx(1.95996, abs=5e-6)
+
+
+def test_the_heaviest_smoothing_gives_the_least_squares_polynomial_or_is_refused():
+    # At a weight of 1e12 the exact solution is within 1e-7 of that limit.
+    ages, values = np.arange(20), 1 + np.random.default_rng(0).random(20)
+    cubic = np.polynomial.Polynomial.fit(ages, values, 3)(ages)
+    assert np.ravel(XLM_WHITTAKER(values, 1, 1e12, None, 4)) == pytest.approx(cubic, abs=1e-7)
+    with pytest.raises(ArgumentError, match="too small for this smoothing"):
+        XLM_WHITTAKER(values, 1e-6, 1e12)

@@ -68,7 +68,10 @@ def XLM_WHITTAKER(
     try:
         return whittaker.smooth(values, np.nan_to_num(weights), *penalties).tolist()
     except whittaker.TooFewWeightsError:
-        raise ArgumentError("weights: too few are above 0 to determine the other cells.") from None
+        raise ArgumentError(
+            "weights: too few are above 0 to determine the other cells, or they are too small for "
+            "this smoothing."
+        ) from None
 
 
 @worksheet_function(

@@ -15,19 +15,28 @@ class Penalty(NamedTuple):
 
 
 NO_PENALTY = Penalty(0.0)
+PRECISION, MOST_CORRECTIONS = 1e-10, 50
 
 
 class TooFewWeightsError(ValueError):
-    """The cells that have a weight do not determine the others."""
+    """The weights are too few, or too slight beside the smoothing, to determine every cell."""
 
 
-def _roughness(size: int, penalty: Penalty) -> Any:
+def _differences(size: int, penalty: Penalty) -> Any:
     from scipy import sparse
 
     differences = sparse.eye_array(size, format="csr")
     for _ in range(min(penalty.order, size)):
         differences = differences[1:] - differences[:-1]
-    return penalty.weight * (differences.T @ differences)
+    return differences
+
+
+def _roughness(cells: Floats, order: int) -> Floats:
+    """D'D times each column, by subtracting neighbours, which loses next to no precision."""
+    if len(cells) <= order:
+        return np.zeros(cells.shape)
+    padded = np.pad(np.diff(cells, order, axis=0), ((order, order), (0, 0)))
+    return (-1) ** order * np.diff(padded, order, axis=0)
 
 
 def _unpenalised(size: int, penalty: Penalty) -> Floats:
@@ -50,16 +59,34 @@ def smooth(values: Floats, weights: Floats, down: Penalty, across: Penalty = NO_
     A value whose weight is 0 is not read, and may be NaN.
     """
     from scipy import sparse
-    from scipy.sparse.linalg import spsolve
+    from scipy.sparse.linalg import splu
 
     grid = weights.reshape(len(weights), -1)
     if not _is_determined(grid, down, across):
         raise TooFewWeightsError
     rows, columns = grid.shape
+    vertical, horizontal = _differences(rows, down), _differences(columns, across)
     system = (
         sparse.diags_array(grid.ravel().astype(float))
-        + sparse.kron(_roughness(rows, down), sparse.eye_array(columns))
-        + sparse.kron(sparse.eye_array(rows), _roughness(columns, across))
+        + down.weight * sparse.kron(vertical.T @ vertical, sparse.eye_array(columns))
+        + across.weight * sparse.kron(sparse.eye_array(rows), horizontal.T @ horizontal)
     )
-    weighted = weights * np.where(weights > 0, values, 0.0)
-    return spsolve(system.tocsc(), weighted.ravel()).reshape(values.shape)
+    try:
+        solve = splu(system.tocsc()).solve
+    except RuntimeError:
+        raise TooFewWeightsError from None
+
+    # Heavy smoothing rounds the weights away in that sum, so the solution is corrected against
+    # each term taken apart.
+    raw, fitted = np.where(weights > 0, values, 0.0).reshape(grid.shape), np.zeros(grid.shape)
+    for _ in range(MOST_CORRECTIONS):
+        residual = (
+            grid * (raw - fitted)
+            - down.weight * _roughness(fitted, down.order)
+            - across.weight * _roughness(fitted.T, across.order).T
+        )
+        correction = solve(residual.ravel()).reshape(grid.shape)
+        fitted += correction
+        if np.abs(correction).max() <= PRECISION * np.abs(raw).max():
+            return fitted.reshape(values.shape)
+    raise TooFewWeightsError
