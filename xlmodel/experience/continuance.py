@@ -1,12 +1,13 @@
 """Continuance by age at onset and month of duration, estimated day by day and then smoothed."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from xlmodel.basis.arrays import Flags, Floats, Ints
+from xlmodel.basis.arrays import Flags, Floats, Ints, ratio
 from xlmodel.experience import kaplan_meier, whittaker
-from xlmodel.experience.reserve_factors import implied_stay, reserve_factors
+from xlmodel.experience.reserve_factors import implied_stay, reserve_factors, survivors
 
 TAIL_MONTHS = 6
 """The last months observed, whose exit rate stands for the durations that no claim reaches."""
@@ -20,14 +21,11 @@ class RawContinuance:
     stay: Floats  # A day with nobody at risk takes the rate of all ages together.
     variance: Floats  # Greenwood's, of ln stay
     at_risk: Floats  # the mean over the month's days
-    daily_survival: Floats  # [age, days passed]
+    daily_stay: Floats  # [age, day]
     own_exits: Floats
     own_exposure: Floats  # in months
-
-    @property
-    def first_month(self) -> int:
-        """Before it, every claim is in its deferred period, and none is seen to end."""
-        return int(self.at_risk.any(axis=0).argmax())
+    ends: Ints  # from `month_ends`
+    first_month: int  # The earlier ones start within every claim's deferred period.
 
 
 def pooled(by_age: Floats, each_side: int) -> Floats:
@@ -78,16 +76,18 @@ def estimate(
         stay=stay,
         variance=by_month(steps.variance),
         at_risk=by_month(at_risk) / np.diff(ends),
-        daily_survival=np.pad(np.cumprod(staying, axis=1), ((0, 0), (1, 0)), constant_values=1),
+        daily_stay=staying,
         own_exits=exits,
         own_exposure=exposure,
+        ends=ends,
+        first_month=int(np.searchsorted(ends[:-1], entry_day.min())),
     )
 
 
 @dataclass(frozen=True)
 class Smoothed:
     stay: Floats  # brought back between 0 and 1
-    impossible: Flags  # where that was needed
+    impossible: Flags  # where that was needed, or where all leave though claims are seen later
 
 
 def smooth(raw: RawContinuance, down: whittaker.Penalty, across: whittaker.Penalty) -> Smoothed:
@@ -100,4 +100,21 @@ def smooth(raw: RawContinuance, down: whittaker.Penalty, across: whittaker.Penal
     if (down.weight or across.weight) and weights.any():
         smoothed = whittaker.smooth(factors, weights / weights.mean(), down, across)
         stay[:, first:] = implied_stay(smoothed)
-    return Smoothed(stay.clip(0, 1), (stay < -ROUNDING) | (stay > 1 + ROUNDING))
+    seen_later = np.cumsum(raw.at_risk[:, ::-1] > 0, axis=1)[:, ::-1] > (raw.at_risk > 0)
+    impossible = (stay < -ROUNDING) | (stay > 1 + ROUNDING) | ((stay < ROUNDING) & seen_later)
+    return Smoothed(stay.clip(0, 1), impossible)
+
+
+def daily_survival(raw: RawContinuance, stay: Floats) -> Floats:
+    """As [age, days passed], on a table of monthly `stay` made from `raw`.
+
+    Within a month it is read back from the month's end with the raw daily rates, so that the claims
+    which outlast a day go on to that end as they were seen to, however the month was smoothed.
+    """
+    table, survival = survivors(stay), np.empty((len(stay), raw.ends[-1] + 1))
+    for month, (first, last) in enumerate(pairwise(raw.ends)):
+        rest = np.cumprod(raw.daily_stay[:, first:last][:, ::-1], 1, np.float64)[:, ::-1]
+        read_back = np.minimum(ratio(table[:, [month + 1]], rest), 1)
+        survival[:, first:last] = np.where(rest > 0, read_back, table[:, [month]])
+    survival[:, raw.ends] = table
+    return survival

@@ -180,6 +180,39 @@ def test_months_inside_every_deferred_period_lose_nobody():
     assert (table["4"][10:] < 9500).all()
 
 
+@pytest.mark.parametrize("without_deferral", [0, 300])
+def test_the_pair_of_tables_gives_back_the_claims_seen(without_deferral):
+    # Ninety days end a day before month 3 does. The claims then open are counted in the file, and
+    # 4% allows for the smoothing across ages and for the claims censored earlier.
+    claims = drawn()["claims"].drop(columns="cause")
+    early = claims.query("deferred_days == 0").sample(without_deferral, random_state=1)
+    claims = pd.concat([claims.assign(deferred_days=90).drop(early.index), early])
+    claims = claims[claims["claim_date"] < "2025-10-01"]
+    results = run({"age_smoothing": 1}, claims=claims, exposure=drawn()["exposure"])
+    onsets = results["out_incidence_detail"].groupby("age")["onsets"].sum()
+    lasting = results["out_continuance"].set_index("age")["3"] / 10_000
+    seen = ~((claims["end_date"] - claims["claim_date"]).dt.days < 91)
+    assert onsets @ lasting == pytest.approx(seen.sum(), rel=0.04)
+
+
+def test_a_table_that_one_early_claim_empties_is_flagged():
+    born, day = date(1980, 1, 1), date(2020, 1, 1)
+    claims = frame(
+        "birth_date claim_date end_date deferred_days",
+        *((born, day, day + timedelta(days), wait) for days, wait in ((5, 0), (200, 90))),
+    )
+    table = run({"age_smoothing": 0}, claims=claims)["out_continuance"].set_index("age")
+    assert table["1"][40] == 0
+    assert table["flag"][40].startswith("impossible 0;")
+
+
+def test_exposure_from_before_the_claims_file_is_noted():
+    claims, exposure = drawn(3000)["claims"].query("claim_date >= '2023'"), drawn(3000)["exposure"]
+    assert "lowers incidence" in str(run(claims=claims, exposure=exposure).notes)
+    fitted = run({"observation_start": date(2023, 1, 1)}, claims=claims, exposure=exposure)
+    assert "lowers incidence" not in str(fitted.notes)
+
+
 def test_calibration_of_the_published_accident_table():
     # Cataldo (2010), accident continuance: totals against 13,133, and gaps printed to 0.1 point.
     rows = [

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Flags, Floats, Ints
-from xlmodel.experience import incidence, kaplan_meier, whittaker
+from xlmodel.experience import continuance, incidence, kaplan_meier, whittaker
 from xlmodel.experience.cleaning import KEPT, clean_exposure, first_broken
 from xlmodel.models.assumptions import SEX
 from xlmodel.models.experience.flags import cell_flags, sexes_flag
@@ -20,6 +20,8 @@ from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 SEX_COLUMNS = {"M": "male", "F": "female"}
+MISSING_CLAIMS, MISSING_SHARE = 10, 0.01
+"""Time without any claim is noted if it should have had this many, and this share of them all."""
 
 
 class Exposed:
@@ -59,6 +61,29 @@ class Exposed:
         if not (self.uncounted == KEPT).any():
             message = say("No claim falls within this exposure. Mend its persons or its dates.")
             findings.refuse(table.header_place(), message)
+        else:
+            self._note_time_without_claims(findings)
+
+    def _note_time_without_claims(self, findings: Findings) -> None:
+        """Policies often go back further than the claims file does."""
+        onsets = self.study.claims.onset[self.uncounted == KEPT]
+        start, end = self.spells.start[self.kept], self.spells.end[self.kept]
+        first, last, counts = onsets.min(), onsets.max(), self.table.numbers("count")[self.kept]
+        whole, within = (
+            counts @ days.astype(float).clip(0)
+            for days in (end - start, np.minimum(end, last + 1) - np.maximum(start, first))
+        )
+        without = whole - within
+        if without > MISSING_SHARE * whole and len(onsets) * without > MISSING_CLAIMS * within:
+            message = say(
+                "Claims start from {first} to {last}, yet {share} of the exposure lies outside "
+                "those days and lowers incidence. Fit observation_start and valuation_date to the "
+                "period that the claims file covers.",
+                first=first,
+                last=last,
+                share=f"{without / whole:.0%}",
+            )
+            findings.note(self.table.header_place(), message)
 
     def _pairs(self) -> tuple[Ints, Ints]:
         """Each usable claim with each period of cover of its person."""
@@ -117,7 +142,8 @@ def _weights(study: Study, counted: Flags, lasting: Lasting | None) -> Floats:
     if lasting is None or not study.settings["deferred_correction"]:
         return np.ones(counted.sum())
     days = study.claims.deferred_days, study.claims.last_day
-    return incidence.onset_weights(lasting.raw.daily_survival, study.rows, *days)[counted]
+    survival = continuance.daily_survival(lasting.raw, lasting.smoothed.stay)
+    return incidence.onset_weights(survival, study.rows, *days)[counted]
 
 
 def fit_onsets(
