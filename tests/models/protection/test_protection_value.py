@@ -304,3 +304,23 @@ def test_what_is_not_used_is_noted():
         "lapse_floor changes nothing",
     ):
         assert text in notes
+
+
+def test_survivors_that_stop_before_the_end_age_are_noted():
+    def notes(last_age):
+        survivors = frame("age lx", *((age, 1000 - age) for age in range(60, last_age + 1)))
+        return str(xlmodel.run(simple_book() | {"mortality": survivors}, ["out_monthly"]).notes)
+
+    assert "death certain at age 64" in notes(64)
+    assert "death certain" not in notes(65)
+
+
+def test_a_short_alternative_continuance_is_noted():
+    short = {"alternative_continuance_short": simple_book()["continuance"].iloc[:, :7]}
+    notes = xlmodel.run(simple_book() | short, ["out_monthly"]).notes
+    assert "alternative_continuance_short stops at month 5" in str(notes)
+
+
+def test_past_claims_that_no_rule_reads_are_noted():
+    notes = xlmodel.run(simple_book({"past_claims": 2}), ["out_monthly"]).notes
+    assert "past_claims changes nothing" in str(notes)

@@ -163,7 +163,7 @@ def read_portfolio(inputs: Inputs, findings: Findings) -> Portfolio:
     policies = tables["policies"]
     lives, derived = read_lives(policies, settings, limit, findings)
     rating = Rating(inputs, lives, PolicyKeys(policies, derived, findings))
-    mortality, lapse, incidence = rating.rates("mortality")[0], rating.lapse(), rating.incidence()
+    mortality, lapse, incidence = rating.mortality(), rating.lapse(), rating.incidence()
     causes = len(incidence) if incidence[0] is not rating.nothing else len(CAUSES)
     lives["claim_cause"] = (policies["cause"] == CAUSES[-1]).to_numpy(bool) * (causes - 1)
     if not rating.has_continuance(""):
@@ -174,7 +174,9 @@ def read_portfolio(inputs: Inputs, findings: Findings) -> Portfolio:
         if rating.has_continuance("reserving_")
         else best
     )
-    rating.check_alternatives(causes)
+    for lasting in filter(None, rating.alternatives(causes)):  # Each runs without invalidity.
+        own_limit = _claim_limit(inputs.with_tables(invalidity=None))
+        _note_table_length(lasting, own_limit, inputs, findings)
     for lasting in filter(None, (best, reserving)):
         _note_table_length(lasting, limit, inputs, findings)
         _refuse_claims_beyond(lasting, lives, policies, findings)

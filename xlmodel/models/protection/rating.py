@@ -85,6 +85,19 @@ class Rating:
             return [(grid, table.numbers("rate")) for grid in grids]
         return [self.nothing]
 
+    def mortality(self) -> Rated:
+        """A table of survivors that is cut short ends every life at its last age."""
+        grid, rates = self.rates("mortality")[0]
+        certain = np.where(grid.rows >= 0, rates[grid.rows], 0).max(axis=(0, 2)) >= 1
+        if len(ages := np.flatnonzero(certain[grid.age_bands[: int(self.settings["end_age"])]])):
+            message = say(
+                "This table makes death certain at age {age}, before cover ends. If it gives "
+                "survivors, carry it on to end_age.",
+                age=ages[0],
+            )
+            self.findings.note(self.tables["mortality"].header_place(), message)
+        return grid, rates
+
     def lapse(self) -> Rated:
         """By history, the exact projection knows only the floor."""
         if self.settings["lapse_rule"] == "history":
@@ -155,12 +168,13 @@ class Rating:
     def own_continuance(self, prefix: str, causes: int) -> Lasting | None:
         return self.continuance(read_continuance(self.tables, prefix, self.findings), causes)
 
-    def check_alternatives(self, causes: int) -> None:
-        """What can be found wrong with them before they are run."""
+    def alternatives(self, causes: int) -> list[Lasting | None]:
+        """The other continuance tables. Those of incidence are checked too, before any is run."""
+        found = []
         for name, table in self.tables.items():
             if name.startswith("alternative_incidence"):
                 self.rates(name, by_cause=True)
             elif name.startswith("alternative_continuance"):
-                self.continuance(
-                    read_continuance({"continuance": table}, "", self.findings), causes
-                )
+                read = read_continuance({"continuance": table}, "", self.findings)
+                found.append(self.continuance(read, causes))
+        return found

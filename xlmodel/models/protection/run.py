@@ -51,13 +51,13 @@ class ProtectionRun:
         self.simulations = read_simulations(inputs.settings, findings)
         self.portfolio = read_portfolio(inputs, findings)
         self.market, self.scenarios = self.portfolio.market, comparison.scenarios(inputs)
-        self._note_idle_settings(findings)
+        self._note_idle_inputs(findings)
         self._projected: Projected | None = None
         self._values: Values | None = None
         self._simulated: Simulated | None = None
         self._compared: dict[str, Position] = {}
 
-    def _note_idle_settings(self, findings: Findings) -> None:
+    def _note_idle_inputs(self, findings: Findings) -> None:
         settings = self.inputs.settings
         used = {
             ("indexation_floor", "indexation_cap"): settings["index_benefits"]
@@ -74,6 +74,17 @@ class ProtectionRun:
                 findings.note(
                     settings.place(key), say("With these inputs, {name} changes nothing.", name=key)
                 )
+        policies = self.inputs.tables["policies"]
+        by_history = settings["lapse_rule"] == "history" or settings["bonus"] or settings["malus"]
+        read = {
+            "past_claims": settings["claim_fee_factor"] != 1,
+            "past_claim_months": by_history,
+            "months_since_claim": by_history,
+        }
+        for key in (key for key, is_read in read.items() if not is_read):
+            if policies.numbers(key).any():
+                message = say("With these inputs, {name} changes nothing.", name=key)
+                findings.note(policies.header_place(key), message)
 
     @property
     def settings(self) -> Mapping[str, Any]:
