@@ -56,6 +56,7 @@ def test_every_problem_is_listed_by_cell():
         ({"assets": frame("value equity_type_1_loss", (10, 39))}, "assets!B2: The loss exceeds"),
         ({"assets": frame("value interest_loss", (10, 1))}, "needs a duration"),
         (book(grid_ages="40, old"), "grid_ages: 'old' is not a number"),
+        (book({"unit_linked": 0}, {"unit_linked": 0.3}), "policies!E3: unit_linked holds shares"),
         (book(simulations=5), "Too few paths"),
         (book(quota_share=1), "No contract is left"),
         (
@@ -79,6 +80,31 @@ def test_what_changes_nothing_is_noted():
         "Did you mean P0?",
     ):
         assert text in notes
+
+
+@pytest.mark.parametrize(
+    ("inputs", "expected"),
+    [
+        (book({}, {"fee": 0.1}), "policies!H3: The fee is over 3%"),
+        (book({}, {"cap": 0}), "policies!I3: With a cap of 0"),
+        (book({}, {"unit_linked": 30}), "policies!F3: The units are too small"),
+        (book({"scenario_volatility": 0.3}), "policies!I1: scenario_volatility changes nothing"),
+        (
+            book(tables={"mortality": book()["mortality"][:81]}),
+            "mortality!A1: The table stops at age 80",
+        ),
+        (book({"floor": 1}), "policies!G2: floor holds shares"),
+        # Read as survivors, a table's last age has a rate of 1.
+        (
+            book(tables={"accident": frame("age lx", (76, 1000), (77, 998))}),
+            "accident!A1: At age 77, accidental deaths exceed",
+        ),
+    ],
+)
+def test_a_likely_slip_is_noted(inputs, expected):
+    usual = xlmodel.run(book({}, {"fee": 0.1, "fee_basis": "capital_at_risk"}), []).notes
+    (note,) = set(xlmodel.run(inputs, []).notes) - set(usual)
+    assert len(usual) == 1 and str(note).startswith(expected)
 
 
 def test_a_minimal_workbook_runs_reruns_and_compares_equal(tmp_path):

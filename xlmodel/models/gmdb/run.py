@@ -19,6 +19,7 @@ from xlmodel.models.gmdb.movement import Side, movement_steps, read_order
 from xlmodel.models.gmdb.position import Position
 from xlmodel.models.gmdb.proxy import read_proxy
 from xlmodel.models.gmdb.simulation import Simulation, read_baskets, simulate_book, surrender_rows
+from xlmodel.models.gmdb.slips import check_slips
 from xlmodel.models.gmdb.unused import note_unused
 from xlmodel.models.model import Check, Inputs
 from xlmodel.models.outputs import as_table, by_year, stacked, summary_rows
@@ -47,6 +48,7 @@ class GmdbRun:
         )
         self.baskets = read_baskets(portfolio, pairs, findings)
         self._check_adjustment(findings)
+        check_slips(inputs, portfolio, findings)
         findings.stop_if_any()
         self.shown = self._read_shown(findings)
         self.sweep = ages.read_sweep(inputs, portfolio, findings)

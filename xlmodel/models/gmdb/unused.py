@@ -41,6 +41,10 @@ def note_unused(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Non
     ]
     idle += ["correlations"] * (not inputs.settings["simulations"])
     places |= {name: tables[name].header_place() for name in idle if name in tables}
+    policies = tables.get("policies")
+    has_own = policies and policies["scenario_volatility"].notna().any()
+    if policies and has_own and not inputs.settings["scenario_unit_linked_only"]:
+        places["scenario_volatility"] = policies.header_place("scenario_volatility")
     for name, place in places.items():
         findings.note(place, say("{name} changes nothing with these inputs.", name=name))
 

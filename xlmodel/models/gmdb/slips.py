@@ -1,0 +1,80 @@
+"""Inputs that are within bounds, yet look like a slip that would empty or swell the reserve."""
+
+import numpy as np
+
+from xlmodel.basis.arrays import Flags
+from xlmodel.models.gmdb.book import Portfolio
+from xlmodel.models.gmdb.settings import HIGHEST_VOLATILITY
+from xlmodel.models.model import Inputs
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.words import say
+
+HIGHEST_USUAL_FEE = 0.03
+"""On savings. It is several times what a floor guarantee is sold for."""
+_LEAST_SAVINGS_EUR = 100
+"""Below it, a euro of units is no sign of a share."""
+_OLDEST_NEEDED = 100
+
+
+def check_slips(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> None:
+    points, contracts, lives = portfolio.points, portfolio.book.contracts, portfolio.book.lives
+
+    def note(odd: Flags, key: str, message: str) -> None:
+        if odd.any():
+            count = say("Contracts like this one: {count}.", count=odd.sum())
+            findings.note(points.place(int(odd.argmax()), key), f"{message} {count}")
+
+    for key, report in (("unit_linked", findings.refuse), ("floor", findings.note)):
+        amounts = points.numbers(key)
+        shares = (amounts > 0) & (contracts.savings > _LEAST_SAVINGS_EUR)
+        if not portfolio.built and amounts.max() <= 1 and shares.any():
+            message = say(
+                "{name} holds shares, where it needs amounts in euros. Multiply it by the savings.",
+                name=key,
+            )
+            report(points.place(int(shares.argmax()), key), message)
+    note(
+        contracts.volatility * contracts.savings
+        > HIGHEST_VOLATILITY * contracts.unit_linked * (1 + 1e-9),
+        "volatility",
+        say(
+            "The units are too small a part of the savings to give this volatility. It is that of "
+            "all the savings, and market shocks touch unit_linked alone."
+        ),
+    )
+    note(
+        (contracts.fee > HIGHEST_USUAL_FEE) & ~contracts.on_risk,
+        "fee",
+        say(
+            "The fee is over {limit} of the savings a year. For 0.10%, type 0.001.",
+            limit=f"{HIGHEST_USUAL_FEE:.0%}",
+        ),
+    )
+    note(
+        contracts.cap == 0,
+        "cap",
+        say("With a cap of 0 the guarantee pays nothing. For no cap, leave it blank."),
+    )
+    for life in (lives.first, lives.second):
+        if (ages := life.ages[life.accident > life.mortality]).size:
+            message = say(
+                "At age {age}, accidental deaths exceed deaths from all causes. Check both tables.",
+                age=np.min(ages),
+            )
+            findings.note(inputs.tables["accident"].header_place(), message)
+    _note_short_mortality(portfolio, findings)
+
+
+def _note_short_mortality(portfolio: Portfolio, findings: Findings) -> None:
+    table, lives = portfolio.rating.tables["mortality"], portfolio.book.lives
+    if table is None or "age" not in table or table["age"].nunique() < 2:
+        return
+    youngest = np.minimum(lives.first.ages, lives.second.ages)
+    oldest = min(youngest[lives.covered].max(initial=0), _OLDEST_NEEDED)
+    if (last := int(table["age"].max())) < oldest:
+        message = say(
+            "The table stops at age {last}, and cover runs beyond it. Extend it, unless its last "
+            "row is meant for all later ages.",
+            last=last,
+        )
+        findings.note(table.header_place(), message)
