@@ -165,3 +165,43 @@ def test_what_is_assumed_or_unused_is_noted():
         "no curve after",
     ):
         assert words in notes
+
+
+SLIPS = {
+    "estimates!C5: A has no row for year 3 at closing 1": lambda: (
+        iasb(years=1) | {"estimates": iasb(years=1)["estimates"][:-1]}
+    ),
+    "estimates!E2: claims is negative for A": lambda: (
+        iasb() | {"estimates": iasb()["estimates"].assign(claims=-200)}
+    ),
+    "actuals!C2: premiums is negative for A": lambda: edited(iasb(), "actuals", 0, premiums=-900),
+    "risk_adjustment!C4: The risk adjustment rises": lambda: edited(
+        iasb(revised=(400, 450, 88)), "risk_adjustment", 2, before_reestimation=None
+    ),
+    "model_points!I3: Contracts with the same elapsed_months": lambda: two_years(elapsed_months=30),
+    "model_points!A3: Older contracts that the previous closing does not list": lambda: two_years(
+        id="new", elapsed_months=12
+    ),
+    "products!B2: Home has no commission": lambda: point_inputs(product={"commission": None}),
+}
+
+
+@pytest.mark.parametrize("message", SLIPS)
+def test_a_likely_slip_is_noted(message):
+    notes = xlmodel.run(SLIPS[message](), []).notes
+    assert any(str(note).startswith(message) for note in notes), notes
+
+
+def test_a_refund_or_a_group_that_has_ended_is_no_slip():
+    inputs = edited(iasb(years=1), "estimates", 1, premiums=-50)
+    inputs["estimates"] = inputs["estimates"][:-1]
+    assert not close(edited(inputs, "estimates", 3, claims=0, coverage_units=0)).notes
+
+
+def test_an_investment_component_left_blank_is_at_most_the_claims_paid():
+    """§B96(c): of 100 expected, only 40 is repaid, and the other 60 adjusts the CSM."""
+    inputs = edited(iasb(years=1), "actuals", 0, claims=40)
+    inputs["estimates"] = inputs["estimates"].assign(investment_component=100)
+    year = close(inputs)["out_ifrs17"].iloc[1]
+    assert year["service_expense"] == pytest.approx(0)
+    assert year["csm"] == pytest.approx((235.35 * 1.05 + 60) * 2 / 3, abs=0.01)  # to the cent

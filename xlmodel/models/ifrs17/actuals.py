@@ -13,14 +13,17 @@ from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
 
 _LINES = [line.name for line in fields(Cash)]
+_PARTS_OF_CLAIMS = ("prior_claims", "investment_component")
+"""Left blank, each is as expected, up to the claims paid."""
 
 
 def _shared_out(cells: Mapping[str, float], expected: Sequence[Cash], sign: float) -> list[Cash]:
     """Each line goes to the groups as they expected it, or else as they expected premiums."""
     amounts = {line: np.array([getattr(each, line) for each in expected]) for line in _LINES}
     given = {line: sign * cells[line] for line in _LINES if line in cells}
-    prior = min(amounts["prior_claims"].sum(), given["claims"], key=abs)
-    given["claims"] -= given.setdefault("prior_claims", prior)
+    for part in _PARTS_OF_CLAIMS:
+        given.setdefault(part, min(amounts[part].sum(), given["claims"], key=abs))
+    given["claims"] -= given["prior_claims"]
     if "coverage_units" in given:
         given["coverage_units"] = cells["coverage_units"]
     fallbacks = np.abs(amounts["premiums"]), np.ones(len(expected))
@@ -59,7 +62,7 @@ class Actuals:
         if (early := table["year"] <= timeline.first).any():
             timeline.note_before_opening(table.place(int(early.argmax()), "year"))
         message = say("This is part of the claims, so it cannot exceed them. Mend one of them.")
-        for key in ("prior_claims", "investment_component"):
+        for key in _PARTS_OF_CLAIMS:
             table.refuse_rows(findings, table[key] > table["claims"].clip(lower=0), key, message)
 
     def _row(self, name: str, year: int) -> int | None:

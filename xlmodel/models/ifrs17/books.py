@@ -116,8 +116,15 @@ class Books:
             tables |= self.tables(part, ["commission", *DECREMENTS], closing)
             self.need(part, tables, "mortality", "commission")
             return tables
-        if (commission := Product(self.timeline, part, closing)["commission"]) is None:
+        product = Product(self.timeline, part, closing)
+        if (commission := product["commission"]) is None:
             tables |= self.tables(part, ["commission"], closing)
+            if "commission" not in tables:
+                message = say(
+                    "{name} has no commission, here or in a commission table, so it pays none.",
+                    name=part.portfolio,
+                )
+                self.findings.note(product.table.place(0, "commission"), message)
         return {"commission": _made("commission", (("rate", commission or 0.0),))} | tables
 
     def _policies(self, part: Part, at: int, assumed: int, has_tariff: bool) -> Table:

@@ -40,6 +40,27 @@ class Closed:
     reinsured: set[str]
 
 
+def _note_not_aged(parts: list[Part], findings: Findings) -> None:
+    """Rows copied from the previous closing would be given a year more to run."""
+    elapsed: dict[tuple[str, int], pd.Series] = {}
+    for part in parts:
+        table = part.table
+        if "elapsed_months" not in table or "start_date" in table:
+            continue
+        months = table["elapsed_months"].set_axis(table["id"])
+        elapsed[part.portfolio, part.closing] = months[~months.index.duplicated()]
+        if (before := elapsed.get((part.portfolio, part.closing - 1))) is None:
+            continue
+        same = before.reindex(months.index).to_numpy() == months.to_numpy()
+        if (stale := same & (part.cohorts < part.closing) & (part.months > 0)).any():
+            message = say(
+                "Contracts with the same elapsed_months as a year before, first this one: "
+                "{count}. Add 12, or they run a year too long.",
+                count=stale.sum(),
+            )
+            findings.note(table.place(int(stale.argmax()), "elapsed_months"), message)
+
+
 class ContractsSource:
     def __init__(self, timeline: Timeline, opened: Mapping[str, Group], findings: Findings) -> None:
         self.timeline, self.band = timeline, timeline.inputs.settings["compression_band"]
@@ -50,6 +71,7 @@ class ContractsSource:
         self.calibrator = Calibrator(timeline, self.books, parts, findings)
         self.planner = Planner(self.books, self.calibrator, read_risk_models(timeline, findings))
         self._check_portfolios(parts, findings)
+        _note_not_aged(parts, findings)
         findings.stop_if_any()
 
         self.closed: list[Closed] = []

@@ -117,7 +117,10 @@ class EstimatesSource:
                 )
                 self.findings.note(place, message)
         years = set(rows["year"].astype(int))
-        if missing := set(range(closing + 1, max(years))) - years:
+        before = self._rows.get((name, closing - 1), rows)
+        last = max([*years, *before["year"][before["has_amounts"]].astype(int)])
+        # A closing whose rows are all zeros says that the group has ended.
+        if filled.any() and (missing := set(range(closing + 1, last + 1)) - years):
             message = say(
                 "{name} has no row for year {year} at closing {closing}, so nothing is expected "
                 "then.",
@@ -172,6 +175,14 @@ class EstimatesSource:
                     closing=closing,
                 )
                 self.findings.refuse(table.header_place("closing"), message)
+        for (name, closing), cells in self._amounts.items():
+            opening = self._amounts.get((name, closing - 1), cells)["amount"]
+            if pd.isna(cells["before_reestimation"]) and cells["amount"] > opening:
+                message = say(
+                    "The risk adjustment rises, and with no before_reestimation the rise comes off "
+                    "revenue. Give it, for the rise to adjust the CSM."
+                )
+                self.findings.note(table.place(cells.name, "amount"), message)
 
     def view(self, closing: int, progress: Progress) -> View:
         view = View()

@@ -72,21 +72,23 @@ class Grouping:
         name, place = self._name(part.portfolio, cohort), part.table.place(rows[0], "id")
         issued = (group for group in self.groups.values() if not group.held)
         found = [g.name for g in issued if (g.portfolio, g.cohort) == (part.portfolio, cohort)]
-        values = {"count": len(rows), "name": name}
-        if len(found) == 1:
-            return found[0]
-        if name in found and part.portfolio in self._by_id:
+        if (len(found) == 1 or name in found) and part.portfolio in self._by_id:
+            name = name if name in found else found[0]
             message = say(
                 "Older contracts that the previous closing does not list, first this one: "
                 "{count}. They join {name}.",
-                **values,
+                count=len(rows),
+                name=name,
             )
             self.findings.note(place, message)
             return name
+        if len(found) == 1:
+            return found[0]
         message = say(
             "Older contracts with no known group, first this one: {count}. They belong to the "
             "cohort {name}. Fill in their group, or give the closing that first held them.",
-            **values,
+            count=len(rows),
+            name=name,
         )
         self.findings.refuse(place, message)
         return None

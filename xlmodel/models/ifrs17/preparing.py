@@ -60,6 +60,21 @@ def _note_unused(inputs: Inputs, findings: Findings) -> None:
             )
 
 
+def _note_signs(table: Table, findings: Findings) -> None:
+    """Many systems export outgo, or reinsurance, as negative amounts."""
+    for key in ("premiums", "claims", "acquisition", "expenses"):
+        totals = table[key].groupby(table["group"]).transform("sum")
+        if (negative := (totals < 0) & (table[key] < 0)).any():
+            row = int(negative.argmax())
+            message = say(
+                "{column} is negative for {name}, so the money is taken to flow the other way. "
+                "Type each line as a positive amount, for reinsurance too.",
+                column=key,
+                name=table["group"][row],
+            )
+            findings.note(table.place(row, key), message)
+
+
 def _refuse_repeats(table: Table, findings: Findings) -> None:
     keys = [key for key in table.declared.told_apart_by if key in table]
     if not keys or not (repeats := table.frame.duplicated(keys)).any():
@@ -180,6 +195,8 @@ def prepare_ledger(inputs: Inputs, findings: Findings) -> Ledger:
     _note_unused(inputs, findings)
     for table in tables.values():
         _refuse_repeats(table, findings)
+        if table.name in ("estimates", "actuals", "transition"):
+            _note_signs(table, findings)
     options = Options(*(settings[option.name] for option in fields(Options)))
     timeline = Timeline(inputs, findings)
     opening = Opening(timeline, options, findings) if "opening" in tables else None
