@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 from openpyxl.workbook.defined_name import DefinedName
 
-from tests.support.books import CASE, case_inputs, problems, save, workbook
+import xlmodel
+from tests.support.books import CASE, case_inputs, frame, problems, save, workbook
 from xlmodel.cli import main
 from xlmodel.workbook import package
 
@@ -140,3 +141,17 @@ def test_a_failed_write_leaves_the_earlier_results(tmp_path, monkeypatch):
     monkeypatch.setattr("os.fsync", full)
     assert main(["run", str(source), "--out", str(out)]) == 2
     assert (sorted(tmp_path.iterdir()), out.read_bytes()) == ([source, out], before)
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "words"),
+    [
+        ("events", frame("id", ("L1",)), "no input by these names: events"),
+        ("treatys", frame("type", ("surplus",)), "treatys"),
+        ("lapse", frame("policy_year rate", (0, 0.1), (1, 0.2)), "lapse!A2: Policy year 1 is"),
+        ("mortality", frame("age lx", *((x, 200 - x) for x in range(60))), "A61: Survivors stop"),
+    ],
+)
+def test_what_runs_but_may_mislead_is_noted(name, table, words):
+    notes = xlmodel.run(case_inputs() | {name: table}, ["out_monthly"]).notes
+    assert any(words in str(note) for note in notes)

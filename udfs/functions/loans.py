@@ -10,7 +10,8 @@ from udfs.declaring import Argument, ArgumentError, Form, argument, worksheet_fu
 from xlmodel.basis import yields
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.bank_schedule import Instalment, bank_schedule, level_payment
-from xlmodel.models.loan.inputs import POLICIES, PRODUCT_SETTINGS
+from xlmodel.models.loan.inputs import POLICIES
+from xlmodel.models.loan.settings import PRODUCT_SETTINGS
 from xlmodel.products.loan.book import premium_loading
 from xlmodel.tables.columns import EUR, FLAG, NUMBER, PREMIUM_RATE, english_label
 

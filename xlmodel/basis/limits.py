@@ -1,5 +1,6 @@
 """Sizes beyond which an input is refused."""
 
+LARGEST_AMOUNT = 1e12
 MAX_TERM_MONTHS = 720
 MAX_HORIZON_MONTHS = 1200
 MAX_AGE_YEARS = 120

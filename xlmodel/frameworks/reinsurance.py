@@ -13,7 +13,6 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, ratio
 
 PROPORTIONAL = ("quota_share", "surplus")
-TREATY_TYPES = (*PROPORTIONAL, "excess_of_loss", "catastrophe", "stop_loss")
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 _FIRST_BIRTH_YEAR = BIRTH_YEAR.low
+_CUT_SHORT = 0.05
+"""A whole table of survivors ends with less than this share of its lives."""
 _BY_SEX = {"rate": ("male", "female"), "lx": ("male_lx", "female_lx")}
 _OTHER_FORMS = {"male", "female", "lx", "male_lx", "female_lx", "table", "completed_years"}
 
@@ -80,6 +82,9 @@ def _from_survivors(table: Table, frame: pd.DataFrame, findings: Findings) -> pd
             "age",
             say("Survivors need every age. Add the ages before this one."),
         )
+        if len(part) and survivors[-1] > _CUT_SHORT * survivors[0]:
+            message = say("Survivors stop at this age, so nobody outlives it. Add any later ages.")
+            findings.note(table.place(part["row"].iloc[-1], "age"), message)
         parts.append(
             part.drop(columns="lx").assign(rate=rates_from_survivors(survivors)[: len(part)])
         )
@@ -103,6 +108,14 @@ def plain_table(table: Table, findings: Findings) -> Table | None:
     """The same table as keys and plain values, or None if it cannot be read that far."""
     if set(table.faults) & {*table.undeclared, "table", "lx", "male_lx", "female_lx"}:
         return None
+    if "policy_year" in table and {0, 1} <= set(table["policy_year"]):
+        message = say(
+            "Policy year 1 is the first, so this row is never read. If the table counts from 0, "
+            "name the column completed_years."
+        )
+        findings.note(
+            table.place(int((table["policy_year"] == 0).argmax()), "policy_year"), message
+        )
     scaled = "rate" in table and "factor" in table
     if not (scaled or table.numbered or _OTHER_FORMS & set(table.frame)):
         return table

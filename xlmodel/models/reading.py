@@ -19,7 +19,8 @@ from xlmodel.tables.words import nearest, say, speaking, squeeze
 from xlmodel.version import FORMAT
 
 LIKE_A_NAME = 0.85
-"""How closely an unused range must resemble an input to be worth a note."""
+"""How closely an unused range must resemble an input to be taken for a misspelling."""
+_NOT_INPUTS = ("settings", "out_", "xlm_", "_", "print_")
 
 
 @dataclass(frozen=True)
@@ -173,17 +174,26 @@ class _Reader:
             and (not declared.carried_with or given.intersection(declared.carried_with))
         }
 
-    def note_near_misses(self, given: Iterable[str]) -> None:
-        absent = {declared.name for declared in self.model.inputs} - set(given)
+    def note_unused_names(self, given: Iterable[str]) -> None:
+        """One may be a misspelt input, or an input of another model."""
+        absent, others = {declared.name for declared in self.model.inputs} - set(given), []
         for name in self.source.names():
-            guess = nearest(name, absent, LIKE_A_NAME)
-            if guess and not _declaration(self.model, name) and not name.startswith("out_"):
+            if _declaration(self.model, name) or name.lower().startswith(_NOT_INPUTS):
+                continue
+            if guess := nearest(name, absent, LIKE_A_NAME):
                 message = say(
                     "The range {name} is not used. Should it be named {guess}?",
                     name=name,
                     guess=guess,
                 )
                 self.findings.note(Place(self.source.label), message)
+            else:
+                others.append(name)
+        if others:
+            message = say(
+                "This model has no input by these names: {names}.", names=", ".join(others)
+            )
+            self.findings.note(Place(self.source.label), message)
 
 
 def read_inputs(source: Source, overrides: Mapping[str, Any], findings: Findings) -> Inputs:
@@ -206,7 +216,7 @@ def read_inputs(source: Source, overrides: Mapping[str, Any], findings: Findings
         for declared in model.inputs:
             if declared.required and declared.name not in wanted:
                 findings.refuse(Place(source.label), _missing(source, declared.name))
-        reader.note_near_misses(wanted)
+        reader.note_unused_names(wanted)
 
         expected, policies = settings.get("policies_hash"), tables.get("policies")
         if expected and policies and fingerprint(policies.frame) != expected:

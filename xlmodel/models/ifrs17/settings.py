@@ -1,7 +1,7 @@
 """The settings of an IFRS 17 workbook."""
 
 from xlmodel.models.common import FILE_SETTINGS, FIRST_SETTINGS, READING_SETTINGS
-from xlmodel.models.loan.inputs import EXPENSE_SETTINGS, PRODUCT_SETTINGS
+from xlmodel.models.loan.settings import EXPENSE_SETTINGS, PRODUCT_SETTINGS
 from xlmodel.tables.columns import FLAG, SHARE, TEXT, YEARS, Column
 
 ACCOUNTING_SETTINGS = (

@@ -1,9 +1,10 @@
 """The loan model: the loan product joined to accounts, reinsurance and Solvency II."""
 
 from xlmodel.models.loan.example import loan_example
-from xlmodel.models.loan.inputs import KEYS, SETTINGS, TABLES
+from xlmodel.models.loan.inputs import KEYS, TABLES
 from xlmodel.models.loan.outputs import OUTPUTS, SUMMARY_CHARTS
 from xlmodel.models.loan.run import LoanRun
+from xlmodel.models.loan.settings import SETTINGS
 from xlmodel.models.model import Model
 from xlmodel.models.outputs import FIGURES, HEADLINES
 

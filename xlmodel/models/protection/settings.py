@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from xlmodel.basis.limits import MAX_TERM_MONTHS
+from xlmodel.basis.limits import LARGEST_AMOUNT, MAX_TERM_MONTHS
 from xlmodel.experience.inflation import SCHEMES
 from xlmodel.models import pricing
 from xlmodel.models.common import FILE_SETTINGS, FIRST_SETTINGS, READING_SETTINGS
@@ -23,7 +23,6 @@ from xlmodel.tables.columns import (
     Column,
 )
 
-LARGEST_AMOUNT = 1e12
 _SHARED = {
     column.key: column
     for column in (
