@@ -56,7 +56,7 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel for an inner loop, where passing it its arrays would cost as much as its work."""
+    """A kernel for an inner loop, where a call would cost as much as its work, or stop vectors."""
     compiled: Any = kernel(function)
     compiled.targetoptions["forceinline"] = True
     return compiled

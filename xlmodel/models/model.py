@@ -61,6 +61,10 @@ class Term:
     value: float
 
 
+RELATIVE_TOLERANCE = 1e-9
+"""Of a check, on the amounts that pass through it."""
+
+
 @dataclass(frozen=True)
 class Check:
     label: str
@@ -109,6 +113,11 @@ class Calculation(Protocol):
     def checks(self, tables: Mapping[str, pd.DataFrame]) -> list[Check]: ...
 
 
+def frame(header: str, *rows: tuple[Any, ...]) -> pd.DataFrame:
+    """A small table of an example."""
+    return pd.DataFrame(rows, columns=header.split())
+
+
 @dataclass(frozen=True)
 class Example:
     settings: Mapping[str, Any]
@@ -117,7 +126,7 @@ class Example:
     @property
     def inputs(self) -> dict[str, Any]:
         """As `xlmodel.run` takes them."""
-        tables = {name: frame for sheet in self.sheets.values() for name, frame in sheet.items()}
+        tables = {name: table for sheet in self.sheets.values() for name, table in sheet.items()}
         return {"settings": dict(self.settings), **tables}
 
 

@@ -87,6 +87,28 @@ def summary_rows(declared: Sequence[Column], figures: Mapping[str, float]) -> li
     ]
 
 
+def reserves_table(*columns: Column) -> OutputTable:
+    drawn = ("statutory_reserves", "best_estimate", "risk_margin")
+    return OutputTable(
+        "out_reserves",
+        "Reserves",
+        "Reserves at each year end",
+        "Year 0 is the valuation date. Liabilities are positive, so a profitable best estimate is "
+        "negative.",
+        (YEAR, *columns),
+        charts=(Chart(ChartKind.LINES, "How reserves run off", "out_reserves", drawn),),
+    )
+
+
+CLAIMS_RESERVE_PARTS = (
+    balance(
+        "incapacity_reserve",
+        "Provision d'incapacité",
+        "With BCAC tables: the first part of the claims reserve.",
+    ),
+    balance("pending_invalidity_reserve", "Invalidité en attente", "The second part."),
+    balance("invalidity_reserve", "Provision d'invalidité", "The rest, for invalidity in payment."),
+)
 FIGURES = (
     balance(
         "best_estimate", "Meilleure estimation", "Gross of reinsurance. Negative is profitable."

@@ -39,3 +39,7 @@ class Terms:
             f"SUMPRODUCT({{{table}.{key}}},{{out_cash_flows.discount_factor}})",
             float(self.tables[table][key] @ self.tables["out_cash_flows"]["discount_factor"]),
         )
+
+
+def added(*terms: Term) -> Term:
+    return Term("+".join(term.formula for term in terms), sum(term.value for term in terms))

@@ -6,12 +6,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from xlmodel.models.gmdb.position import Position
-from xlmodel.models.model import Check, Term
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.terms import Terms
 from xlmodel.tables.words import say
-
-RELATIVE_TOLERANCE = 1e-9
-"""Of the book's legs, of its savings, or of its number of contracts."""
 
 
 def _number(value: float) -> Term:

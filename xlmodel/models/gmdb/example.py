@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from xlmodel.models.gmdb.example_extracts import VALUATION_DATE, example_extracts, frame
-from xlmodel.models.model import Example
+from xlmodel.models.gmdb.example_extracts import VALUATION_DATE, example_extracts
+from xlmodel.models.model import Example, frame
 
 
 def example_policies(count: int = 500, seed: int = 2025) -> pd.DataFrame:

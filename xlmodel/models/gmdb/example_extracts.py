@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from xlmodel.models.model import frame
+
 VALUATION_DATE = date(2025, 12, 31)
 _MONTH_ENDS = pd.date_range("2018-12-31", VALUATION_DATE, freq="ME")
 _VOLATILITIES = {"EUROPE": 0.18, "WORLD": 0.15, "BONDS": 0.05, "PROPERTY": 0.09, "NOTE 2027": 0.1}
 _EURO_RETURNS = {"interest": 0.005, "profit_share": 0.014}
 _FEE = 0.0004
-
-
-def frame(header: str, *rows: tuple) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=header.split())
 
 
 class _Ledger:

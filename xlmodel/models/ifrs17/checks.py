@@ -5,12 +5,10 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from xlmodel.frameworks.ifrs17.statements import PARTS
-from xlmodel.models.model import Check, Term
-from xlmodel.models.terms import Terms
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
+from xlmodel.models.terms import Terms, added
 from xlmodel.tables.words import say
 
-RELATIVE_TOLERANCE = 1e-9
-"""Of the amounts that pass through the accounts."""
 _ROLL = ("opening_liability", "net_cash_flow", "service_expense", "finance_expense", "oci")
 _LOSSES = ("losses", "past_service")
 _SERVICE_100 = ("revenue", "claims_and_expenses", "acquisition_amortisation", *_LOSSES)
@@ -19,10 +17,6 @@ _SERVICE_101 = (
     *_LOSSES,
 )
 NIL = Term("0", 0.0)
-
-
-def _added(*terms: Term) -> Term:
-    return Term("+".join(term.formula for term in terms), sum(term.value for term in terms))
 
 
 class _Terms(Terms):
@@ -43,7 +37,7 @@ class _Terms(Terms):
     def at_the_end(self, keys: Iterable[str]) -> Term:
         frame = self.tables["out_run_off"]
         last = len(frame) - 1
-        return _added(
+        return added(
             *(
                 Term(f"ABS({{out_run_off.{key}[{last}]}})", abs(float(frame[key][last])))
                 for key in keys
@@ -57,9 +51,7 @@ def ifrs17_checks(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
     lifetime = ("out_ifrs17", "out_run_off")
     pairs = {
         say("Each group's liability rolls forward, in every year to the last"): (
-            _added(
-                *(terms.gaps(name, *_ROLL, minus=("revenue", "liability")) for name in accounts)
-            ),
+            added(*(terms.gaps(name, *_ROLL, minus=("revenue", "liability")) for name in accounts)),
             NIL,
         )
     }
@@ -91,8 +83,8 @@ def ifrs17_checks(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
             terms.total("out_ifrs17", "profit"),
         ),
         say("Lifetime profit equals lifetime net cash, with any liability brought forward"): (
-            _added(*(terms.total(name, "profit") for name in lifetime)),
-            _added(*(terms.total(name, "net_cash_flow") for name in lifetime), brought_forward),
+            added(*(terms.total(name, "profit") for name in lifetime)),
+            added(*(terms.total(name, "net_cash_flow") for name in lifetime), brought_forward),
         ),
         say("The CSM ends at zero"): (terms.at_the_end(["csm", "held_csm"]), NIL),
         say("The loss component ends at zero"): (terms.at_the_end(["loss_component"]), NIL),

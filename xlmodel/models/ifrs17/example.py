@@ -9,7 +9,7 @@ import pandas as pd
 
 from xlmodel.basis.dates import add_months
 from xlmodel.models.loan.example import loan_example
-from xlmodel.models.model import Example
+from xlmodel.models.model import Example, frame
 
 TRANSITION_YEAR, CLOSINGS = 2023, 2
 _PRODUCTS = {
@@ -25,10 +25,6 @@ _COSTS_PAID = {"Home": (0.23, 0.058), "Consumer": (0.30, 0.155), "Broker": (0.21
 """With first-year costs, and with the partner's profit share."""
 _PAYMENTS = {"death": (0.78, 0.2, 0.02), "disability": (0.2, 0.3, 0.25, 0.15, 0.1)}
 _POINTS_A_YEAR, _LAST_YEAR = 4, TRANSITION_YEAR + CLOSINGS
-
-
-def _frame(header: str, *rows: tuple) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=header.split())
 
 
 def _sold(random: np.random.Generator) -> pd.DataFrame:
@@ -116,7 +112,7 @@ def _history(sold: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
         "portfolio calendar_year death_premiums disability_premiums new_business_premiums policies "
         "lapses"
     )
-    return _frame(header, *rows).round()
+    return frame(header, *rows).round()
 
 
 def _triangles(history: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
@@ -159,7 +155,7 @@ def _cash(history: pd.DataFrame, sold: pd.DataFrame) -> pd.DataFrame:
                 capital,
             )
         )
-    return _frame("group year premiums claims acquisition expenses coverage_units", *rows).round()
+    return frame("group year premiums claims acquisition expenses coverage_units", *rows).round()
 
 
 def _curves() -> pd.DataFrame:
@@ -170,7 +166,7 @@ def _curves() -> pd.DataFrame:
         1: (0.023, 0.025),
         2: (0.021, 0.032),
     }
-    return _frame(
+    return frame(
         "closing maturity rate spread",
         *(
             (closing, years, round(long + (short - long) * 0.85 ** (years - 1), 4), 0.002)
@@ -193,7 +189,7 @@ def _sensitivities() -> pd.DataFrame:
         for sign in (1, -1)
     ]
     rows += [(f"Rates {shift:+.1%}", "curve", 1, shift) for shift in (0.005, -0.005)]
-    return _frame("name input factor shift", *rows)
+    return frame("name input factor shift", *rows)
 
 
 def ifrs17_example() -> Example:
@@ -202,14 +198,14 @@ def ifrs17_example() -> Example:
     points = pd.concat([_model_points(sold, closing) for closing in range(CLOSINGS + 1)])
     history = _history(sold, random)
     cash = _cash(history, sold)
-    products = _frame(
+    products = frame(
         "portfolio calibration commission expenses acquisition profit_share insurer_fee "
         "profit_share_floor lapse_basis claim_duration disability_max_age",
         ("Home", "constant", *_COSTS["Home"], 0.1, 0, 0, False, "counts", 4, 70),
         ("Consumer", "statistical", *_COSTS["Consumer"], 0, 0.5, 0.03, True, "counts", 4, 70),
         ("Broker", "curves", *_COSTS["Broker"], 0.3, 0, 0, False, "counts", 4, 70),
     )
-    risks = _frame(
+    risks = frame(
         "risk shock volatility death disability lapse expenses",
         ("death", 0.05, 0.1, 1, 0.25, 0, 0.25),
         ("disability", 0.05, 0.15, 0.25, 1, 0, 0.5),
@@ -217,7 +213,7 @@ def ifrs17_example() -> Example:
         ("expenses", 0.05, 0.05, 0.25, 0.5, 0.5, 1),
     )
     mortality = pricing["mortality"]
-    reshaping = _frame(
+    reshaping = frame(
         "reshaped policy_year factor",
         ("no", 1, 1),
         ("yes", 1, 1.15),
@@ -235,15 +231,15 @@ def ifrs17_example() -> Example:
         "Past": {"transition": cash[cash["year"] <= 0], "history": history},
         "Triangles": {
             "triangles": _triangles(history, random),
-            "development_factors": _frame(
+            "development_factors": frame(
                 "portfolio cover delay factor", ("Broker", "disability", 3, None)
             ),
         },
         "Tables": {
             "tariff": pricing["tariff"],
             "tariff_factors_reshaping": reshaping,
-            "lapse": _frame("policy_year rate", (1, 0.04), (2, 0.06), (4, 0.08), (8, 0.1)),
-            "selection": _frame(
+            "lapse": frame("policy_year rate", (1, 0.04), (2, 0.06), (4, 0.08), (8, 0.1)),
+            "selection": frame(
                 "policy_year death disability", (1, 0.6, 0.6), (2, 0.75, 0.8), (3, 0.9, 1)
             ),
             "mortality": mortality[mortality["smoker"] == "no"].drop(columns="smoker"),

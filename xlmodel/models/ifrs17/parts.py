@@ -12,8 +12,8 @@ from xlmodel.frameworks.ifrs17.flows import ProfitShare
 from xlmodel.models.ifrs17.contract_inputs import POLICIES, PRODUCTS, PROFIT_SHARE
 from xlmodel.models.ifrs17.settings import LOAN_SETTINGS
 from xlmodel.models.ifrs17.timeline import Timeline, collecting
-from xlmodel.models.loan import inputs as loan
 from xlmodel.models.loan.policies import read_loans
+from xlmodel.models.loan.settings import SETTINGS as ALL_LOAN_SETTINGS
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table
@@ -86,7 +86,7 @@ def loan_settings(timeline: Timeline, part: Part, at: int, assumed: int) -> Sett
     else:
         given |= {column.key: timeline.setting(column.key, assumed) for column in LOAN_SETTINGS}
         given["expense_per_policy"] *= (1 + given["expense_inflation"]) ** (at - assumed)
-    declared = {column.key: column for column in loan.SETTINGS}
+    declared = {column.key: column for column in ALL_LOAN_SETTINGS}
     return replace(timeline.inputs.settings, declared=declared, given=given)
 
 

@@ -6,14 +6,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from xlmodel.models.loan.position import Position
-from xlmodel.models.model import Check, Term
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.terms import Terms
 from xlmodel.products.loan.valuation import GROSS
 from xlmodel.products.shocks import UNSHOCKED
 from xlmodel.tables.words import say
-
-RELATIVE_TOLERANCE = 1e-9
-"""Of the book's turnover, or of its number of lives."""
 
 
 def loan_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[Check]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.dates import add_months
-from xlmodel.models.model import Example
+from xlmodel.models.model import Example, frame
 
 VALUATION_DATE = date(2025, 12, 31)
 _AGES, _WORKING_AGES = np.arange(18, 86), np.arange(18, 71)
@@ -126,10 +126,6 @@ def _sensitivities() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "input", "factor", "shift"])
 
 
-def _frame(header: str, *rows: tuple) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=header.split())
-
-
 def loan_example() -> Example:
     settings = {
         "model": "loan",
@@ -159,9 +155,9 @@ def loan_example() -> Example:
         strict=True,
     )
     assumptions = {
-        "curve": _frame("maturity rate", *curve),
-        "lapse": _frame("policy_year rate", (1, 0.06), (2, 0.09), (3, 0.12), (6, 0.10), (11, 0.08)),
-        "settlement": _frame("month share", (0, 0.3), (1, 0.35), (2, 0.2), (3, 0.1), (6, 0.05)),
+        "curve": frame("maturity rate", *curve),
+        "lapse": frame("policy_year rate", (1, 0.06), (2, 0.09), (3, 0.12), (6, 0.10), (11, 0.08)),
+        "settlement": frame("month share", (0, 0.3), (1, 0.35), (2, 0.2), (3, 0.1), (6, 0.05)),
         "mortality": _mortality(1.0),
         "reserving_mortality": _mortality(1.15),
         "incidence": _by_sex(_WORKING_AGES, _incidence(_WORKING_AGES), 1.2),
@@ -170,19 +166,19 @@ def loan_example() -> Example:
     reshaping = [(0, 1, 1.0), (180, 1, 1.15), (180, 4, 1.05), (180, 7, 0.95), (180, 13, 0.85)]
     pricing = {
         "tariff": _tariff(),
-        "commission": _frame("policy_year rate", (1, 0.5), (2, 0.08)),
-        "tariff_factors_smoker": _frame(
+        "commission": frame("policy_year rate", (1, 0.5), (2, 0.08)),
+        "tariff_factors_smoker": frame(
             "smoker death disability", ("no", 1.0, 1.0), ("yes", 1.6, 1.1)
         ),
-        "tariff_factors_couple": _frame("couple factor", ("no", 1.0), ("yes", 0.9)),
-        "tariff_factors_reshaping": _frame("term_months policy_year factor", *reshaping),
+        "tariff_factors_couple": frame("couple factor", ("no", 1.0), ("yes", 0.9)),
+        "tariff_factors_reshaping": frame("term_months policy_year factor", *reshaping),
     }
-    treaties = _frame(
+    treaties = frame(
         "name type cover share commission retention lines priority limit premium_rate "
         "credit_quality",
         ("Large loans", "surplus", "both", None, 0.25, 400_000, 5, None, None, None, 2),
     )
-    typical = _frame(
+    typical = frame(
         "sex count capital interest_rate waiting_days smoker couple",
         ("M", 560, 200_000, 0.032, 90, "no", "no"),
         ("F", 440, 200_000, 0.032, 90, "no", "no"),

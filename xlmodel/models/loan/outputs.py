@@ -2,7 +2,15 @@
 
 from xlmodel.models import outputs as shared
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import DISCOUNT_FACTOR, YEAR, balance, flow, quotient
+from xlmodel.models.outputs import (
+    CLAIMS_RESERVE_PARTS,
+    DISCOUNT_FACTOR,
+    YEAR,
+    balance,
+    flow,
+    quotient,
+    reserves_table,
+)
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,
@@ -62,52 +70,26 @@ MONTHLY = OutputTable(
     _FLOW_SIGNS,
     (Column("month", "Mois", INDEX), *_FLOWS),
 )
-RESERVES = OutputTable(
-    "out_reserves",
-    "Reserves",
-    "Reserves at each year end",
-    "Year 0 is the valuation date. Liabilities are positive, so a profitable best estimate is "
-    "negative.",
-    (
-        YEAR,
-        balance("claims_reserve", "Provision pour sinistres"),
-        balance("death_rising_risk_reserve", "PRC décès"),
-        balance("disability_rising_risk_reserve", "PRC arrêt de travail"),
-        balance("death_best_estimate", "Meilleure estimation décès"),
-        balance("disability_best_estimate", "Meilleure estimation arrêt de travail"),
-        balance("risk_margin", "Marge de risque"),
-        balance(
-            "late_claims_reserve",
-            "Provision pour tardifs",
-            "Deaths since the valuation date, not yet paid.",
-        ),
-        balance(
-            "statutory_reserves",
-            "Provisions techniques",
-            "Claims, rising-risk and late-claims reserves.",
-        ),
-        balance("best_estimate", "Meilleure estimation", "Both covers, gross of reinsurance."),
-        balance(
-            "reinsurance_recoverables", "Créances de réassurance", "With proportional treaties."
-        ),
-        balance(
-            "incapacity_reserve",
-            "Provision d'incapacité",
-            "With BCAC tables: the first part of the claims reserve.",
-        ),
-        balance("pending_invalidity_reserve", "Invalidité en attente", "The second part."),
-        balance(
-            "invalidity_reserve", "Provision d'invalidité", "The rest, for invalidity in payment."
-        ),
+RESERVES = reserves_table(
+    balance("claims_reserve", "Provision pour sinistres"),
+    balance("death_rising_risk_reserve", "PRC décès"),
+    balance("disability_rising_risk_reserve", "PRC arrêt de travail"),
+    balance("death_best_estimate", "Meilleure estimation décès"),
+    balance("disability_best_estimate", "Meilleure estimation arrêt de travail"),
+    balance("risk_margin", "Marge de risque"),
+    balance(
+        "late_claims_reserve",
+        "Provision pour tardifs",
+        "Deaths since the valuation date, not yet paid.",
     ),
-    charts=(
-        Chart(
-            ChartKind.LINES,
-            "How reserves run off",
-            "out_reserves",
-            ("statutory_reserves", "best_estimate", "risk_margin"),
-        ),
+    balance(
+        "statutory_reserves",
+        "Provisions techniques",
+        "Claims, rising-risk and late-claims reserves.",
     ),
+    balance("best_estimate", "Meilleure estimation", "Both covers, gross of reinsurance."),
+    balance("reinsurance_recoverables", "Créances de réassurance", "With proportional treaties."),
+    *CLAIMS_RESERVE_PARTS,
 )
 CLAIMS = OutputTable(
     "out_claims",

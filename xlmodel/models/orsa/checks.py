@@ -5,12 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from xlmodel.models.model import Check, Term
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.orsa.study import Study
 from xlmodel.models.terms import Terms
 from xlmodel.tables.words import say
 
-RELATIVE_TOLERANCE = 1e-9
 _INCOME = ("premium", "reinsurance_commission", "profit_share", "investment_income")
 _OUTGO = ("claims", "commissions", "ceded_result", "expenses", "other_charges", "tax")
 _OWED = ("best_estimate", "risk_margin", "deferred_tax", "other_liabilities", "subordinated_debt")

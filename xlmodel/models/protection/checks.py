@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from xlmodel.models.model import Check, Term
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.protection.figures import SIMULATED
 from xlmodel.models.protection.position import Position
 from xlmodel.models.protection.simulation import depends_on_history
@@ -12,8 +12,6 @@ from xlmodel.models.terms import Terms
 from xlmodel.products.shocks import UNSHOCKED
 from xlmodel.tables.words import say
 
-RELATIVE_TOLERANCE = 1e-9
-"""Of the book's turnover, or of its number of lives."""
 STANDARD_ERRORS, FEWEST_SIMULATIONS, WIDEST_ERROR = 5, 100, 0.05
 """A simulated mean is checked only where it is near enough to normal."""
 

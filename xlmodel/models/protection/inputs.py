@@ -3,10 +3,9 @@
 from dataclasses import replace
 from datetime import date
 
-from xlmodel.basis.limits import MAX_HORIZON_MONTHS
+from xlmodel.basis.limits import LARGEST_AMOUNT, MAX_HORIZON_MONTHS
 from xlmodel.models import assumptions as shared
 from xlmodel.models.pricing import SENSITIVITIES
-from xlmodel.models.protection.settings import LARGEST_AMOUNT
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,

@@ -4,7 +4,15 @@ from dataclasses import replace
 
 from xlmodel.models import outputs as shared
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import DISCOUNT_FACTOR, YEAR, balance, flow, quotient
+from xlmodel.models.outputs import (
+    CLAIMS_RESERVE_PARTS,
+    DISCOUNT_FACTOR,
+    YEAR,
+    balance,
+    flow,
+    quotient,
+    reserves_table,
+)
 from xlmodel.models.protection.figures import COMPARED, FIGURE, HEADLINES
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
@@ -71,48 +79,24 @@ CASH_FLOWS = OutputTable(
 MONTHLY = OutputTable(
     "out_monthly", "Monthly", "Cash flows by month", _FLOW_SIGNS, (_MONTH, *_FLOWS)
 )
-RESERVES = OutputTable(
-    "out_reserves",
-    "Reserves",
-    "Reserves at each year end",
-    "Year 0 is the valuation date. Liabilities are positive, so a profitable best estimate is "
-    "negative.",
-    (
-        YEAR,
-        FIGURE["claims_reserve"],
-        balance(
-            "insurer_commitment",
-            "Engagement de l'assureur",
-            "Every benefit of the claims that start in the coming year.",
-        ),
-        balance(
-            "policyholder_commitment", "Engagement des assurés", "The premiums of the coming year."
-        ),
-        balance("net_commitment", "Engagement net", "The first less the second."),
-        balance(
-            "disability_rising_risk_reserve",
-            "PRC arrêt de travail",
-            "As much of it as the accounts hold.",
-        ),
-        *(FIGURE[key] for key in ("statutory_reserves", "best_estimate", "risk_margin")),
-        balance(
-            "incapacity_reserve",
-            "Provision d'incapacité",
-            "With BCAC tables: the first part of the claims reserve.",
-        ),
-        balance("pending_invalidity_reserve", "Invalidité en attente", "The second part."),
-        balance(
-            "invalidity_reserve", "Provision d'invalidité", "The rest, for invalidity in payment."
-        ),
+RESERVES = reserves_table(
+    FIGURE["claims_reserve"],
+    balance(
+        "insurer_commitment",
+        "Engagement de l'assureur",
+        "Every benefit of the claims that start in the coming year.",
     ),
-    charts=(
-        Chart(
-            ChartKind.LINES,
-            "How reserves run off",
-            "out_reserves",
-            ("statutory_reserves", "best_estimate", "risk_margin"),
-        ),
+    balance(
+        "policyholder_commitment", "Engagement des assurés", "The premiums of the coming year."
     ),
+    balance("net_commitment", "Engagement net", "The first less the second."),
+    balance(
+        "disability_rising_risk_reserve",
+        "PRC arrêt de travail",
+        "As much of it as the accounts hold.",
+    ),
+    *(FIGURE[key] for key in ("statutory_reserves", "best_estimate", "risk_margin")),
+    *CLAIMS_RESERVE_PARTS,
 )
 _CHARGES = {column.key: column for column in shared.SCR.columns}
 SCR = replace(

@@ -6,16 +6,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from xlmodel.frameworks.solvency.aggregation import BSCR
-from xlmodel.models.model import Check, Term
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.solvency.company import Company
-from xlmodel.models.terms import Terms
+from xlmodel.models.terms import Terms, added
 from xlmodel.tables.words import say
-
-RELATIVE_TOLERANCE = 1e-9
-
-
-def _added(parts: list[Term]) -> Term:
-    return Term("+".join(part.formula for part in parts), sum(part.value for part in parts))
 
 
 def _bscr(terms: Terms) -> Term:
@@ -28,7 +22,7 @@ def _bscr(terms: Terms) -> Term:
     ]
     formula = "+".join(f"{weight:g}*{a.formula}*{b.formula}" for weight, a, b in pairs)
     root = Term(f"SQRT({formula})", math.sqrt(sum(w * a.value * b.value for w, a, b in pairs)))
-    return _added([root, terms.figure("intangibles")])
+    return added(*[root, terms.figure("intangibles")])
 
 
 def _mcr(terms: Terms) -> Term:
@@ -70,8 +64,8 @@ def solvency_checks(company: Company, tables: Mapping[str, pd.DataFrame]) -> lis
         items = [terms.cell("out_balance_sheet", "solvency", row) for row in range(len(names))]
         total = names.index("assets")
         pairs[say("The Solvency II balance sheet balances")] = (
-            _added(items[:total]),
-            _added(items[total + 1 :]),
+            added(*items[:total]),
+            added(*items[total + 1 :]),
         )
     scale = max(1, *(abs(term.value) for pair in pairs.values() for term in pair))
     return [Check(label, *pair, RELATIVE_TOLERANCE * scale) for label, pair in pairs.items()]

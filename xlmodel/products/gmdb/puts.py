@@ -4,12 +4,11 @@ Library calls to exp and erfc cannot be vectorised, and would take ten times as 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import Function, kernel
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.products.gmdb.book import Contracts
 
 _LANES = 8  # the widest vector: a loop over fewer years would run them one at a time
@@ -28,14 +27,7 @@ _TAIL_BOTTOM = (
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(8, -1, -1))
 
 
-def _inlined(function: Function) -> Function:
-    """A kernel that is copied into its callers, since a loop with a call does not vectorise."""
-    compiled: Any = kernel(function)
-    compiled.targetoptions["forceinline"] = True
-    return compiled
-
-
-@_inlined
+@inlined
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     value = 0.0
     for coefficient in coefficients:
@@ -43,7 +35,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     return value
 
 
-@_inlined
+@inlined
 def _bell(x: float) -> float:
     """exp(-x²/2) for x up to 10, as the 64th power of a short series."""
     value = _polynomial(_EXP_SERIES, x * x / -128)
@@ -52,7 +44,7 @@ def _bell(x: float) -> float:
     return value
 
 
-@_inlined
+@inlined
 def put(spot: float, strike: float, d2: float, deviation: float) -> float:
     """strike·Φ(-d2) - spot·Φ(-d1), where the strike is discounted and d1 = d2 + deviation."""
     d1 = d2 + deviation
