@@ -41,18 +41,23 @@ def _cache_folder(path: Path) -> str:
     return str(Path(root, digest.hexdigest()[:16]))
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use. A kernel releases the GIL, and does not check array bounds."""
+def _compiled(function: Function, liberties: set[str]) -> Function:
     folder, users_folder = _cache_folder(Path(function.__code__.co_filename)), _config.CACHE_DIR
     _config.CACHE_DIR = folder
     try:
-        # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
-        compiler = numba.njit(
-            cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}
-        )
+        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=liberties)
         return cast(Function, compiler(function))
     finally:
         _config.CACHE_DIR = users_folder
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use. A kernel releases the GIL, and does not check array bounds.
+
+    It may fuse a product with a sum, but not reorder them: the order that the compiler would pick
+    depends on what it has compiled before, so two machines would differ in the last bit.
+    """
+    return _compiled(function, {"contract", "nsz"})
 
 
 def inlined(function: Function) -> Function:
@@ -60,3 +65,11 @@ def inlined(function: Function) -> Function:
     compiled: Any = kernel(function)
     compiled.targetoptions["forceinline"] = True
     return compiled
+
+
+def _plus(total: float, term: float) -> float:
+    """For a running total that may be kept in several lanes, so that its loop vectorises."""
+    return total + term
+
+
+plus = _compiled(_plus, {"contract", "nsz", "reassoc"})

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, plus
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
 from xlmodel.products.cohorts import Cohorts, padded, paid_share
 from xlmodel.products.states import MORTALITY
@@ -43,8 +43,8 @@ def value_parts(
     if duration <= INCAPACITY_MONTHS:
         for later in range(min(months - time, parts.pending.shape[2])):
             due = benefit[time + later] * paid_share(time + later, paid_from)
-            incapacity += due * parts.incapacity[row, duration, later]
-            pending += due * parts.pending[row, duration, later]
+            incapacity = plus(incapacity, due * parts.incapacity[row, duration, later])
+            pending = plus(pending, due * parts.pending[row, duration, later])
     return incapacity, pending
 
 

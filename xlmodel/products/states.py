@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, plus
 from xlmodel.products.cohorts import Cohorts, padded, paid_share
 
 COVERS = ("death", "disability")
@@ -82,8 +82,8 @@ def step_forward(
             drawing = staying * paid_share(month, claims.paid_from[cohort])
             path.cohorts[cohort] = staying
             path.benefits[cohort] += drawing * amount
-            stayed += staying
-            paid += drawing
+            stayed = plus(stayed, staying)
+            paid = plus(paid, drawing)
         remaining = active * survival * (1.0 - decrements[LAPSE, month])
         onsets = remaining * decrements[INCIDENCE, month]
         recovered = max(disabled * survival - stayed, 0.0)
@@ -140,5 +140,5 @@ def step_back(
 def weighted_sum(lives: Floats, values: Floats, cohorts: int) -> float:
     total = 0.0
     for cohort in range(cohorts):
-        total += lives[cohort] * values[cohort]
+        total = plus(total, lives[cohort] * values[cohort])
     return total

@@ -103,7 +103,8 @@ def test_what_changes_nothing_is_noted():
 )
 def test_a_likely_slip_is_noted(inputs, expected):
     usual = xlmodel.run(book({}, {"fee": 0.1, "fee_basis": "capital_at_risk"}), []).notes
-    (note,) = set(xlmodel.run(inputs, []).notes) - set(usual)
+    notes = set(xlmodel.run(inputs, []).notes) - set(usual)
+    (note,) = (note for note in notes if not note.message.startswith("Survivors stop"))
     assert len(usual) == 1 and str(note).startswith(expected)
 
 

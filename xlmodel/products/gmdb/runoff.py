@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, plus
 from xlmodel.products.gmdb.book import Book, Contracts, Terms, added, over_blocks
 from xlmodel.products.gmdb.lives import Decrements, Lives, Weights, at_start
 from xlmodel.products.gmdb.strips import Strips, market_strips, scenario_strips, weigh
@@ -89,7 +89,7 @@ def _reserves_ahead(strips: Strips, weights: Weights, classes: Ints) -> Floats:
         for start in range(horizon):
             claiming, paying, net = weights.claims[group, start:], weights.fees[group, start:], 0.0
             for year in range(len(claiming)):
-                net += claiming[year] * top_ups[year] - paying[year] * fees[year]
+                net = plus(net, claiming[year] * top_ups[year] - paying[year] * fees[year])
             reserves[row, start] = max(net, 0.0)
     return reserves
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, plus
 from xlmodel.products.gmdb.book import Contracts, Scenario, Terms
 from xlmodel.products.gmdb.paths import simulate
 from xlmodel.products.gmdb.puts import put_strips
@@ -28,7 +28,7 @@ def weigh(strips: Floats, weights: Floats, classes: Ints) -> tuple[Floats, Float
         for year in range(strips.shape[1]):
             term = strips[row, year] * weights[group, year]
             by_year[year] += term
-            total += term
+            total = plus(total, term)
         by_contract[row] = total
     return by_contract, by_year
 

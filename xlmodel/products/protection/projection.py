@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, plus
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import value_parts
 from xlmodel.products.cohorts import paid_share
@@ -97,13 +97,13 @@ def _step_healthy(course: Course, states: States, months: int, flows: Floats) ->
 
         lives = premiums = benefits = staying = lapsing = 0.0
         for peer in range(sizes.shape[1]):
-            lives += sizes[LIVES, peer] * healthy[month, peer]
-            premiums += sizes[PREMIUMS, peer] * healthy[month, peer]
-            benefits += sizes[BENEFITS, peer] * healthy[month, peer]
+            lives = plus(lives, sizes[LIVES, peer] * healthy[month, peer])
+            premiums = plus(premiums, sizes[PREMIUMS, peer] * healthy[month, peer])
+            benefits = plus(benefits, sizes[BENEFITS, peer] * healthy[month, peer])
             leaving = may_lapse[month, peer] * lapse[month, peer]
             healthy[month + 1, peer] = may_lapse[month, peer] - leaving
-            staying += sizes[LIVES, peer] * (may_lapse[month, peer] - leaving)
-            lapsing += sizes[LIVES, peer] * leaving
+            staying = plus(staying, sizes[LIVES, peer] * (may_lapse[month, peer] - leaving))
+            lapsing = plus(lapsing, sizes[LIVES, peer] * leaving)
         for size, total in enumerate((lives, premiums, benefits)):
             totals[size, month] = total * alive[month]
         new_claims = totals[LIVES, month] * monthly[INCIDENCE, month]

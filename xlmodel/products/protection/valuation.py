@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, plus
 from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
 from xlmodel.products.protection.backward import Pass, healthy_costs, outgo, step_back, value_claims
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
@@ -104,10 +104,10 @@ def _value_after_recovery(
         add_rows(weights, span, room.at_end, time, recovered)
         ill = course.monthly[INCIDENCE, onset]
         for peer in range(len(recovered)):
-            value += healthy[onset, peer] * ill * recovered[peer]
+            value = plus(value, healthy[onset, peer] * ill * recovered[peer])
             recovered[peer] = 0.0
     for peer in range(len(lives)):
-        value += healthy[time, peer] * room.at_start[time, peer]
+        value = plus(value, healthy[time, peer] * room.at_start[time, peer])
         duration = lives[peer].claim_months
         lasted = duration + time
         if duration != NO_CLAIM and lasted < len(weights):
@@ -118,11 +118,12 @@ def _value_after_recovery(
                 ending = (slower[row, lasted + step] - slower[row, lasted + step + 1]) / slower[
                     row, lasted
                 ]
-                value += (
+                value = plus(
+                    value,
                     unshocked[row, lasted]
                     / unshocked[row, duration]
                     * ending
-                    * room.at_end[time + step, peer]
+                    * room.at_end[time + step, peer],
                 )
     return value
 

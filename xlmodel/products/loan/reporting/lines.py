@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, plus
 from xlmodel.basis.rates import monthly_decrement
 from xlmodel.products.loan.months import Loan, Months
 from xlmodel.products.states import LAPSE
@@ -85,5 +85,5 @@ def value_lines(loan: Loan, own: Floats, count: float, discount: Floats, values:
     for line in range(LINES):
         factors, value = discount[line, loan.entry :], 0.0
         for month in range(loan.months):
-            value += own[line, month] * factors[month]
+            value = plus(value, own[line, month] * factors[month])
         values[line] = count * value

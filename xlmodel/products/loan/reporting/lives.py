@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, plus
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable, Cohorts
 from xlmodel.products.loan import flows
@@ -101,7 +101,7 @@ def _add_benefits(
         for month in range(left):
             total, at = 0.0, np.uint64(start + month)
             for onset in range(12):
-                total += shares[onset] * rows[onset, at]
+                total = plus(total, shares[onset] * rows[onset, at])
             room[month] = total
         for basis in range(2):
             if weights[basis] > 0:

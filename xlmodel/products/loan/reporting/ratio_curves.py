@@ -7,7 +7,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.blocks import map_blocks, split
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, plus
 from xlmodel.basis.rates import Rates, monthly_decrement
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Terms
@@ -54,7 +54,7 @@ def _add_costs(
             still_ill = survivors[tables.continuance.rows[loan.continuance_class, age], deferment:]
             instalments, cost = months.benefit[month + deferment : loan.disability_months], 0.0
             for later in range(min(len(instalments), len(still_ill))):
-                cost += still_ill[later] * instalments[later]
+                cost = plus(cost, still_ill[later] * instalments[later])
             capital = lives * months.death_claim[month]
             for cover in range(2):
                 out[PREMIUMS + cover, at] += lives * months.pure_premium[cover, month]
