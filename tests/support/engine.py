@@ -445,7 +445,7 @@ class Books(Collection):
 
     def open(self, path, *_):
         document = self._app._office.open(path)
-        document.IsUndoEnabled = document.IsAdjustHeightEnabled = False  # Both are slow.
+        document.IsAdjustHeightEnabled = False  # It is slow.
         parser = document.createInstance("com.sun.star.sheet.FormulaParser")
         mappings = document.createInstance(
             "com.sun.star.sheet.FormulaOpCodeMapper"
