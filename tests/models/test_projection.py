@@ -23,14 +23,14 @@ from xlmodel.tables.words import squeeze
 
 @pytest.mark.parametrize("name", ["out_monthly", "out_reserves", "out_scr"])
 def test_worked_case_through_the_workbook(name, case_results):
-    # From a separate brute-force calculation, printed to 12 digits. A few charges are differences
-    # of 1e-5 between values of 1e3, which neither calculation resolves beyond 1e-12: the floor.
+    # From a separate brute-force calculation, printed to 12 digits. A small charge is a difference
+    # between values of up to 1e5, which rounding moves by 1e-10 on either side: hence the floor.
     expected = pd.read_csv(CASE / f"{name}.csv")
     header, *rows = named_rows(openpyxl.load_workbook(case_results), name)
     written = pd.DataFrame(rows, columns=[squeeze(label) for label in header])
     for key in expected:
         np.testing.assert_allclose(
-            written[squeeze(key)], expected[key], rtol=1e-9, atol=2e-12, err_msg=key
+            written[squeeze(key)], expected[key], rtol=1e-9, atol=1e-9, err_msg=key
         )
 
 
