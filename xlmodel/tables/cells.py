@@ -48,6 +48,11 @@ class Conventions:
         )
 
 
+def day_zero(from_1904: bool) -> date:
+    """The day from which a workbook counts its dates."""
+    return date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
+
+
 def as_text(cell: Any) -> str:
     """A cell as people see it: 12.0 is "12"."""
     if isinstance(cell, bool | np.bool_):
@@ -100,8 +105,7 @@ def _date(cell: Any, conventions: Conventions) -> date:
             and (not days[2] or days[2].isdigit())
             and int(days[0]) <= _LAST_SERIAL
         ):
-            origin = date(1904, 1, 1) if conventions.dates_from_1904 else date(1899, 12, 30)
-            return origin + timedelta(int(days[0]))
+            return day_zero(conventions.dates_from_1904) + timedelta(int(days[0]))
         return text.parse_date(written, conventions.date_order)
     except text.AmbiguousError:
         message = say(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 from itertools import zip_longest
 from typing import Any
 
@@ -14,7 +14,7 @@ from xlmodel.models.differences import (
     output_differences,
 )
 from xlmodel.models.results import Job
-from xlmodel.tables.cells import as_text
+from xlmodel.tables.cells import as_text, day_zero
 from xlmodel.tables.fingerprint import fingerprint
 from xlmodel.tables.problems import Place, Problem
 from xlmodel.tables.words import say
@@ -41,7 +41,7 @@ def _as_serial(cell: Any, book: RangeSource) -> Any:
     if not isinstance(cell, date):
         return cell
     moment = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
-    origin = datetime(1904, 1, 1) if book.dates_from_1904 else datetime(1899, 12, 30)
+    origin = datetime.combine(day_zero(book.dates_from_1904), time())
     return (moment - origin).total_seconds() / 86400
 
 

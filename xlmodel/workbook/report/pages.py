@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from xlmodel.models.model import ChartKind
+from xlmodel.tables.cells import day_zero
 from xlmodel.tables.problems import refusal
 from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
@@ -21,7 +22,7 @@ ALARMS = ("FAIL", "CHANGED", "ÉCHEC", "CHANGÉ")
 
 def serial(day: date, from_1904: bool = False) -> int:
     """A date as a workbook counts it."""
-    return day.toordinal() - (date(1904, 1, 1) if from_1904 else date(1899, 12, 30)).toordinal()
+    return day.toordinal() - day_zero(from_1904).toordinal()
 
 
 @dataclass(frozen=True)
