@@ -97,10 +97,8 @@ def test_a_2027_shock_extrapolates_again_to_a_moved_ultimate_rate():
 
 
 def test_equity_shocks_keep_the_adjustment_in_the_corridor():
-    adjustment = market.raw_symmetric_adjustment(140, 100)
-    assert adjustment == pytest.approx(0.16)
-    assert market.equity_shock("type_1", adjustment, OLD) == pytest.approx(0.49)
-    assert market.equity_shock("type_2", -adjustment, NEW) == pytest.approx(0.36)
+    assert market.equity_shock("type_1", 0.16, OLD) == pytest.approx(0.49)
+    assert market.equity_shock("type_2", -0.16, NEW) == pytest.approx(0.36)
     assert market.equity_shock("infrastructure", 0.05, NEW) == pytest.approx(0.3385)
     losses = {"type_1": 20.0, "strategic_type_1": 10.0, "type_2": 25.0, "infrastructure": 15.0}
     assert market.equity_charge(losses) == pytest.approx((900 + 1600 + 1.5 * 1200) ** 0.5)

@@ -64,20 +64,21 @@ def margin_shocks(plan: Plan, driver: str, drops: Floats, bounds: tuple[float, f
     return np.where(solvable, shocks, np.nan)
 
 
-def common_room(plan: Plan, driver: str, bounds: tuple[float, float], rising: bool) -> float:
-    """How far a driver can move in every cell at once."""
+def common_rooms(plan: Plan, driver: str, bounds: tuple[float, float]) -> Floats:
+    """How far a driver can fall, and then rise, in every cell at once."""
     values = plan[driver][plan[driver] != 0]
-    rooms = room(values, *bounds, np.full(len(values), rising))
-    return float(rooms[np.abs(rooms).argmin()]) if len(rooms) else 0.0
+    if not len(values):
+        return np.zeros(2)
+    rooms = room(values, *bounds, np.array([[False], [True]]))
+    return rooms[[0, 1], np.abs(rooms).argmin(axis=1)]
 
 
 def total_shocks(plan: Plan, driver: str, drops: Floats, bounds: tuple[float, float]) -> Floats:
     """The same for one move in all cells, and each year's total margin, as [drop, year]."""
     slopes, central = elasticities(plan, driver, plan.by_year), plan.by_year(plan.margin)
     targets = np.multiply.outer(1 - drops, central)
-    farthest = np.where(
-        slopes < 0, *(common_room(plan, driver, bounds, up) for up in (True, False))
-    )
+    down, up = common_rooms(plan, driver, bounds)
+    farthest = np.where(slopes < 0, up, down)
 
     def gap(shocks: Floats) -> Floats:
         return plan.by_year(plan.scaled(driver, 1 + shocks[..., plan.positions]).margin) - targets
@@ -88,15 +89,11 @@ def total_shocks(plan: Plan, driver: str, drops: Floats, bounds: tuple[float, fl
 
 def mortality_elasticities(plan: Plan) -> tuple[Floats, Floats]:
     """Each cell's death rate, and the elasticity to it once deaths also shrink the exposure."""
-    keys = list(
-        zip(plan.countries.tolist(), plan.covers.tolist(), plan.years.tolist(), strict=True)
-    )
-    exposures, rates = (dict(zip(keys, plan[d], strict=True)) for d in ("exposure", "frequency"))
-    earlier = np.array([exposures.get((c, k, y - 1), exposures[c, k, y]) for c, k, y in keys])
-    death_rates = np.array(
-        [rates.get((country, "death", year), np.nan) for country, _, year in keys]
-    )
-    carried = ratio(earlier, plan["exposure"])
+    cell_of = {key: cell for cell, key in enumerate(plan.keys)}
+    earlier = [cell_of.get((c, cover, y - 1), cell) for (c, cover, y), cell in cell_of.items()]
+    deaths = [cell_of.get((country, "death", year)) for country, _, year in cell_of]
+    death_rates = np.array([np.nan if n is None else plan["frequency"][n] for n in deaths])
+    carried = ratio(plan["exposure"][earlier], plan["exposure"])
     on_exposure = -carried * death_rates * elasticities(plan, "exposure")
     on_claims = elasticities(plan, "frequency")
     on_death = carried * on_claims if plan.thesis else on_claims + on_exposure

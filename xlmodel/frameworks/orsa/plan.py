@@ -20,6 +20,11 @@ FAMILIES = {
 """The drivers of each standard scenario. The first is the one that the scenario shocks."""
 
 
+def by_label(labels: Labels) -> dict[str, Flags]:
+    """The cells that bear each label, in the order in which the labels first appear."""
+    return {label: labels == label for label in dict.fromkeys(labels.tolist())}
+
+
 @dataclass(frozen=True)
 class Plan:
     """Each driver has the cells on its last axis, and any shocks or draws on those before."""
@@ -60,10 +65,29 @@ class Plan:
         """Of each cell's year in the calendar."""
         return self.years - self.calendar.start
 
+    @property
+    def in_year(self) -> Flags:
+        """As [year, cell]."""
+        return np.equal.outer(self.calendar, self.years)
+
+    @property
+    def keys(self) -> list[tuple[str, str, int]]:
+        """Each cell's country, cover and year."""
+        labels = self.countries.tolist(), self.covers.tolist(), self.years.tolist()
+        return list(zip(*labels, strict=True))
+
+    @property
+    def series(self) -> dict[tuple[str, str], Ints]:
+        """The cells of each country and cover."""
+        pairs = dict.fromkeys(key[:2] for key in self.keys)
+        return {
+            (country, cover): np.flatnonzero((self.countries == country) & (self.covers == cover))
+            for country, cover in pairs
+        }
+
     def by_year(self, values: Floats, cells: Flags | bool = True) -> Floats:
         """Totals over these cells, as [..., year]."""
-        chosen = (np.equal.outer(self.calendar, self.years) & cells).astype(float)
-        return np.einsum("...c,yc->...y", values, chosen)
+        return np.einsum("...c,yc->...y", values, (self.in_year & cells).astype(float))
 
     @property
     def months_paid(self) -> Floats:
@@ -158,7 +182,7 @@ def unpaid_shares(plan: Plan, years: int) -> Floats:
 def reserve_weights(plan: Plan) -> Floats:
     """What each cell's claims leave in the reserve at each year end, as [year, cell]."""
     if plan.thesis:
-        return np.equal.outer(plan.calendar, plan.years) * plan["os_ratio"]
+        return plan.in_year * plan["os_ratio"]
     lags = np.subtract.outer(plan.calendar, plan.years)
     unpaid = unpaid_shares(plan, len(plan.calendar))
     return np.take_along_axis(unpaid, np.maximum(lags, 0), axis=0) * (lags >= 0)

@@ -16,11 +16,6 @@ from xlmodel.frameworks.solvency.tree import NAMES, aggregate, names_under
 from xlmodel.frameworks.solvency.undertaking import Assessment, Undertaking
 
 Measures = dict[str, Floats]
-_GROWING = (
-    *("premiums", "earlier_premiums", "next_premiums", "written_premiums", "later_premiums"),
-    *("best_estimate", "claims_provision", "discretionary_benefits", "recoverables"),
-    *("capital_at_risk", "expenses", "cash_flow_scale"),
-)
 
 
 def cell_measures(plan: Plan) -> Measures:
@@ -150,7 +145,7 @@ class Projection:
 
     def _line(self, line: Line) -> Line:
         """The gap between a line's provisions and its best estimate grows with premiums."""
-        grown = replace(line, **{key: getattr(line, key) * self.growth for key in _GROWING})
+        grown = line.scaled(self.growth)
         if line.kind not in self.by_line:
             return grown
         now, base = self.by_line[line.kind], self.outlook.base[line.kind]
@@ -190,7 +185,7 @@ class Projection:
         return np.maximum(np.nan_to_num(ratio(now, opening)), 0)
 
     def _drivers(self, mortality: str) -> dict[str, Amount]:
-        """How each charge that no formula gives has grown."""
+        """How each charge has grown. `mortality` names the measure that drives that one."""
         drivers: dict[str, Amount] = dict.fromkeys(NAMES, self.growth)
         volumes = ("premiums", "reserves")
         for module, growth in {
@@ -206,9 +201,8 @@ class Projection:
     @cached_property
     def _company(self) -> Undertaking:
         outlook, opening = self.outlook, self.outlook.opening.company
-        drivers = self._drivers("kept_claims") | {
-            "life_expense": self._growth(("expenses",), "life")
-        }
+        drivers = self._drivers("kept_claims")
+        drivers["life_expense"] = self._growth(("expenses",), "life")
         ceded = self._growth(("ceded_premiums",))
         transferee = 0.0 if self.plan.thesis else outlook.opening.transferee_scr
         return replace(
@@ -216,9 +210,7 @@ class Projection:
             lines=tuple(map(self._line, opening.lines)),
             holdings_scale=self._investment_growth,
             exposures=tuple(each.scaled(self.growth) for each in opening.exposures),
-            reinsurers=tuple(
-                replace(each, exposure=each.exposure.scaled(ceded)) for each in opening.reinsurers
-            ),
+            reinsurers=tuple(each.scaled(ceded) for each in opening.reinsurers),
             charges=opening.charges.scaled(drivers),
             net_charges=opening.net_charges and opening.net_charges.scaled(drivers),
             given={
@@ -250,11 +242,8 @@ class Projection:
         opening, then = self.outlook.opening, self.outlook.opening.figures
         drivers = self._drivers("kept_at_risk")
         cash = opening.company.holdings.value("cash")
-        if (
-            exposed := cash
-            + self.outlook.total("ceded_unearned")
-            + self.outlook.total("ceded_reserves")
-        ):
+        exposed = cash + self.outlook.total("ceded_unearned") + self.outlook.total("ceded_reserves")
+        if exposed:
             growth = (cash * self._investment_growth + self.statutory["reinsurance"]) / exposed
             drivers |= dict.fromkeys(names_under("default"), growth)
         charges = opening.company.charges.plus(opening.computed_charges).scaled(drivers)

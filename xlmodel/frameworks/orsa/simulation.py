@@ -1,14 +1,15 @@
 """Monte Carlo of a plan: each draw goes through the margin, the balance sheet and the SCR."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats
 from xlmodel.basis.blocks import Progress, map_blocks
-from xlmodel.frameworks.orsa.plan import FAMILIES, Plan
+from xlmodel.frameworks.orsa.plan import FAMILIES, Plan, by_label
 from xlmodel.frameworks.orsa.projection import Outlook, Projection
 from xlmodel.frameworks.orsa.risks import Risks
 
@@ -28,9 +29,7 @@ class Experiment:
     limits: Mapping[str, Floats]  # of each driver, as [drop, cell]
     scopes: Mapping[Scope, Flags]
     outlooks: Mapping[str, Outlook]  # by company
-    first_year_shocks: Mapping[
-        str, Floats
-    ]  # by family: its company's, as [drop, cell of that year]
+    first_year_shocks: Mapping[str, Floats]  # by family: each company's, as [drop, cell]
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,7 @@ def _block(experiment: Experiment, block: tuple[int, int]) -> Simulated:
         found.beyond_limits[driver] = _beyond(values, central[driver], experiment.limits[driver])
 
     plan = central.with_drivers(drawn)
-    in_year = np.equal.outer(central.calendar, central.years)
-    members = np.array([in_year & cells for cells in experiment.scopes.values()], float)
+    members = np.array([central.in_year & cells for cells in experiment.scopes.values()], float)
     floors = np.multiply.outer(1 - experiment.drops, members @ central.margin)
     for scenario, drivers in {**FAMILIES, ALL: tuple(drawn)}.items():
         moving = {driver: drawn[driver] for driver in drivers if driver in drawn}
@@ -78,10 +76,14 @@ def _block(experiment: Experiment, block: tuple[int, int]) -> Simulated:
     first = plan.only(plan.positions == 0)
     for family, shocks in experiment.first_year_shocks.items():
         margins = first.scaled(FAMILIES[family][0], 1 + shocks[:, None]).margin
-        for company in dict.fromkeys(plan.companies.tolist()):
+        for company in by_label(plan.companies):
             own = margins[..., first.companies == company]
             found.shocked_margins[company, family] = own.sum(axis=-1).T
     return found
+
+
+def _joined(join: Callable[..., Any], parts: Sequence[Mapping[Any, Floats]]) -> dict[Any, Floats]:
+    return {key: join([part[key] for part in parts]) for key in parts[0]}
 
 
 def simulate(experiment: Experiment, draws: int, progress: Progress) -> Simulated:
@@ -90,11 +92,10 @@ def simulate(experiment: Experiment, draws: int, progress: Progress) -> Simulate
     blocks = [(number, min(BLOCK_DRAWS, draws - start)) for number, start in enumerate(starts)]
     parts = [part for _, part in map_blocks(partial(_block, experiment), blocks, progress)]
 
-    def joined(name: str, counts: bool) -> dict:
-        by_key = {k: [getattr(part, name)[k] for part in parts] for k in getattr(parts[0], name)}
-        return {k: np.sum(v, axis=0) if counts else np.concatenate(v) for k, v in by_key.items()}
-
     return Simulated(
-        *(joined(name, counts=True) for name in ("beyond_limits", "breaches")),
-        *(joined(name, counts=False) for name in ("margins", "coverage", "shocked_margins")),
+        beyond_limits=_joined(sum, [part.beyond_limits for part in parts]),
+        breaches=_joined(sum, [part.breaches for part in parts]),
+        margins=_joined(np.concatenate, [part.margins for part in parts]),
+        coverage=_joined(np.concatenate, [part.coverage for part in parts]),
+        shocked_margins=_joined(np.concatenate, [part.shocked_margins for part in parts]),
     )

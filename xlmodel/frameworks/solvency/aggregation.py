@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,13 +13,18 @@ Amount = Floats | float
 """One figure, or one for each year or simulation."""
 
 
+def is_live(amount: Amount) -> bool:
+    """Not nil throughout."""
+    return bool(amount.any() if isinstance(amount, np.ndarray) else amount)
+
+
 @dataclass(frozen=True)
 class Module:
     """Each risk with its correlations to the risks before it."""
 
     lower_triangle: Mapping[str, tuple[float, ...]]
 
-    @property
+    @cached_property
     def risks(self) -> tuple[str, ...]:
         return tuple(self.lower_triangle)
 
@@ -33,13 +39,13 @@ class Module:
         """√(Σ Corr_ij · SCR_i · SCR_j), element by element. A risk left out is nil."""
         if unknown := charges.keys() - set(self.risks):
             raise KeyError(f"not risks of this module: {sorted(unknown)}")
-        shape = np.broadcast_shapes(*map(np.shape, charges.values()))
-        live = [risk for risk in self.risks if np.any(charges.get(risk, 0.0))]
-        square = np.zeros(shape)
-        for row, risk in enumerate(live):
-            correlations = dict(zip(self.risks, self.lower_triangle[risk], strict=False))
-            earlier = sum(2 * correlations[other] * charges[other] for other in live[:row])
-            square += charges[risk] * (charges[risk] + earlier)
+        # Skipping nil charges saves most of the work when the others are long arrays of draws.
+        live = [(n, charges[r]) for n, r in enumerate(self.risks) if is_live(charges.get(r, 0.0))]
+        square = np.zeros(np.broadcast(0.0, *charges.values()).shape)
+        for row, (position, charge) in enumerate(live):
+            correlations = self.lower_triangle[self.risks[position]]
+            earlier = sum(2 * correlations[n] * other for n, other in live[:row] if correlations[n])
+            square += charge * (charge + earlier)
         return np.sqrt(square)
 
 

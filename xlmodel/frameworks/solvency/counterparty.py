@@ -18,16 +18,17 @@ TYPE_1 = ("reinsurer", "derivative", "bank")
 
 
 def default_probability(credit_quality: float | None) -> float:
-    return (
-        UNRATED_PROBABILITY
-        if credit_quality is None
-        else DEFAULT_PROBABILITIES[int(credit_quality)]
-    )
+    if credit_quality is None:
+        return UNRATED_PROBABILITY
+    return DEFAULT_PROBABILITIES[int(credit_quality)]
 
 
-def reinsurance_loss(*, recoverables: Floats, mitigation: Floats) -> Floats:
-    """Article 192(2): the loss given default, without collateral."""
-    return np.maximum(LOSS_SHARE * (recoverables + 0.5 * mitigation), 0)
+def reinsurance_loss(
+    *, recoverables: Amount, mitigation: Amount, collateral: Amount = 0.0, pledged: bool = False
+) -> Floats:
+    """Article 192(2): the loss given default."""
+    share = HEAVY_LOSS_SHARE if pledged else LOSS_SHARE
+    return np.maximum(share * (recoverables + 0.5 * mitigation) - collateral, 0)
 
 
 def type_1_charge(probabilities: Floats, losses: Floats) -> Floats:
@@ -73,11 +74,15 @@ class Exposure:
     @property
     def loss(self) -> Floats:
         """Article 192: the loss given default."""
-        exposed = self.amount
         if self.kind == "reinsurer":
-            share = HEAVY_LOSS_SHARE if self.pledged else LOSS_SHARE
-            exposed = share * (self.amount + 0.5 * self.mitigation)
-        elif self.kind == "derivative":
+            return reinsurance_loss(
+                recoverables=self.amount,
+                mitigation=self.mitigation,
+                collateral=self.collateral,
+                pledged=self.pledged,
+            )
+        exposed = self.amount
+        if self.kind == "derivative":
             exposed = HEAVY_LOSS_SHARE * (self.amount + self.mitigation)
         return np.maximum(exposed - self.collateral, 0)
 

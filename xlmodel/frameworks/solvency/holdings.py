@@ -116,5 +116,10 @@ class Holdings:
 
 
 NO_HOLDINGS = Holdings(
-    np.array([], str), np.zeros(0), np.zeros(0, int), np.zeros(0), *(np.array([], str),) * 2
+    classes=np.zeros(0, str),
+    values=np.zeros(0),
+    steps=np.zeros(0, int),
+    durations_years=np.zeros(0),
+    issuers=np.zeros(0, str),
+    currencies=np.zeros(0, str),
 )

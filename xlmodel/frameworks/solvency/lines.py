@@ -1,7 +1,7 @@
 """Lines of business, and the charges that come from their volumes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,11 @@ HEALTH_SEGMENTS = Module(  # Annex XV
 )
 MULTI_YEAR_WEIGHT = 0.30  # Articles 116 and 147
 MISCELLANEOUS_CATASTROPHE = 0.40  # Article 135 and Annex XII
+_SIZES = (
+    *("premiums", "earlier_premiums", "next_premiums", "written_premiums", "later_premiums"),
+    *("best_estimate", "claims_provision", "discretionary_benefits", "recoverables"),
+    *("capital_at_risk", "expenses", "cash_flow_scale"),
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,10 @@ class Line:
     def matched(self) -> bool:
         """Units move with the assets behind them. A guarantee's cash flows do not."""
         return self.kind == "unit_linked" and self.cash_flows is None
+
+    def scaled(self, factor: Amount) -> "Line":
+        """The same business at another size."""
+        return replace(self, **{key: getattr(self, key) * factor for key in _SIZES})
 
     @property
     def net_best_estimate(self) -> Amount:
@@ -105,16 +114,15 @@ def segment(lines: Sequence[Line], kind: str) -> dict[str, Amount]:
 
 def volume_charges(lines: Sequence[Line]) -> dict[str, Amount]:
     """Premium and reserve risk, Articles 115 and 146, and the non-life catastrophe."""
-    kinds = DEVIATIONS.keys() & {line.kind for line in lines}
-    segments = {kind: segment(lines, kind) for kind in kinds}
+    segments = {line.kind: segment(lines, line.kind) for line in lines if line.kind in DEVIATIONS}
     charges = {kind: 3 * each["deviation"] * each["volume"] for kind, each in segments.items()}
     if not charges:
         return {}
+    at_risk = _net(lines, "next_premiums", "miscellaneous")
     return {
         "nonlife_premium_reserve": charges.pop("miscellaneous", 0.0),
         "health_nslt_premium_reserve": HEALTH_SEGMENTS.aggregate(charges),
-        "nonlife_catastrophe": MISCELLANEOUS_CATASTROPHE
-        * _net(lines, "next_premiums", "miscellaneous"),
+        "nonlife_catastrophe": MISCELLANEOUS_CATASTROPHE * at_risk,
     }
 
 

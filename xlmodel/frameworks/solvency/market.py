@@ -57,11 +57,6 @@ UNRATED_CONCENTRATION_STEP = 5  # Article 182(5)
 PROPERTY_THRESHOLD, PROPERTY_FACTOR = 0.10, 0.12
 
 
-def raw_symmetric_adjustment(index: float, mean_index: float) -> float:
-    """Article 172(2), before the corridor. The mean is over the last 36 months."""
-    return 0.5 * (index / mean_index - 1 - 0.08)
-
-
 def equity_shock(kind: str, adjustment: float, regime: Regime) -> float:
     """The fall in one kind of equity. The symmetric adjustment is held within the corridor."""
     fall, share = EQUITY_SHOCKS[kind]

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from xlmodel.basis.arrays import Ints
 from xlmodel.frameworks.solvency import aggregation as matrices
-from xlmodel.frameworks.solvency.aggregation import Amount, Module
+from xlmodel.frameworks.solvency.aggregation import Amount, Module, is_live
 from xlmodel.frameworks.solvency.market import market_scr
 from xlmodel.frameworks.solvency.rules import REGIMES, Regime
 
@@ -51,6 +53,10 @@ class Charges:
     added: Mapping[str, Amount] = field(default_factory=dict)
     fixed: Mapping[str, Amount] = field(default_factory=dict)
 
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset((*self.added, *self.fixed))
+
     def plus(self, more: Mapping[str, Amount]) -> "Charges":
         sums = {name: self.added.get(name, 0.0) + amount for name, amount in more.items()}
         return Charges({**self.added, **sums}, self.fixed)
@@ -58,12 +64,14 @@ class Charges:
     def without(self, module: str) -> "Charges":
         gone = names_under(module)
         return Charges(
-            *({k: v for k, v in each.items() if k not in gone} for each in (self.added, self.fixed))
+            {name: amount for name, amount in self.added.items() if name not in gone},
+            {name: amount for name, amount in self.fixed.items() if name not in gone},
         )
 
     def scaled(self, factors: Mapping[str, Amount]) -> "Charges":
         return Charges(
-            *({k: v * factors[k] for k, v in each.items()} for each in (self.added, self.fixed))
+            {name: amount * factors[name] for name, amount in self.added.items()},
+            {name: amount * factors[name] for name, amount in self.fixed.items()},
         )
 
 
@@ -75,31 +83,31 @@ class Aggregated:
     net: dict[str, Amount]
 
 
-def _worst(name: str, values: Mapping[str, Amount], deciding: Mapping[str, Amount]) -> Amount:
+def _worst(name: str, values: Mapping[str, Amount], deciding: Mapping[str, Amount]) -> Ints:
     """The position of the scenario to retain. Where net charges tie, the gross ones decide."""
     best, *others = SCENARIOS[name]
-    if not any(np.any(values[each]) or np.any(deciding[each]) for each in others):
-        return 0.0
     position, net, gross = np.zeros((), int), deciding[best], values[best]
+    if not any(is_live(values[each]) or is_live(deciding[each]) for each in others):
+        return position
     for number, other in enumerate(others, start=1):
         worse = (deciding[other] > net) | ((deciding[other] == net) & (values[other] > gross))
         position = np.where(worse, number, position)
         net, gross = np.where(worse, deciding[other], net), np.where(worse, values[other], gross)
-    return position.astype(float)
+    return position
 
 
 def _from_parts(
-    name: str, values: Mapping[str, Amount], retained: Mapping[str, Amount], regime: Regime
+    name: str, values: Mapping[str, Amount], retained: Mapping[str, Ints], regime: Regime
 ) -> Amount:
     parts = [values[part] for part in PARTS.get(name, ())]
     if name in _MATRICES:
         matrix = _MATRICES[name][0]
         return matrix.aggregate(dict(zip(matrix.risks, parts, strict=True)))
     if name in SCENARIOS:
-        return np.choose(np.asarray(retained[name], int), np.broadcast_arrays(*parts))
+        return np.choose(retained[name], np.broadcast_arrays(*parts))
     if name == "market":
         risks = (*_MARKET_RISKS[1:], "interest_up", "interest_down")
-        rates_up = np.asarray(retained["market_interest"]) == 0
+        rates_up = retained["market_interest"] == 0
         return market_scr({r: values[f"market_{r}"] for r in risks}, regime, rates_up)["market"]
     return sum(parts, 0.0)
 
@@ -109,15 +117,15 @@ def aggregate(
 ) -> Aggregated:
     """Articles 142(7), 159(7) and 165(2): the scenario retained is the worst one net."""
     found = Aggregated({}, {})
-    retained: dict[str, Amount] = {}
-    sides = [(gross, found.gross), *([(net, found.net)] if net else [])]
+    retained: dict[str, Ints] = {}
+    sides = [(gross, found.gross), (net, found.net)] if net else [(gross, found.gross)]
     for name in NAMES:
         if name in SCENARIOS:
             retained[name] = _worst(name, found.gross, found.net or found.gross)
         for charges, values in sides:
             if name in charges.fixed:
                 values[name] = charges.fixed[name]
-            elif _UNDER[name].isdisjoint([*charges.added, *charges.fixed]):
+            elif _UNDER[name].isdisjoint(charges.names):
                 values[name] = 0.0
             else:
                 total = _from_parts(name, values, retained, regime) + charges.added.get(name, 0.0)

@@ -21,7 +21,9 @@ from xlmodel.frameworks.solvency.tree import Aggregated, Charges, aggregate
 
 HOME_CURRENCY = "EUR"
 ABOVE_BSCR = ("intangibles", "operational", "provisions_adjustment", "tax_adjustment", "add_on")
-"""The amounts beside the modules, each of which can be given in place of its formula."""
+"""The amounts beside the modules, which can be given. Intangibles add to their formula, and the
+others replace it.
+"""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,10 @@ class Reinsurer:
     exposure: Exposure
     share_of_recoverables: float = 0.0
     share_of_mitigation: float = 0.0
+
+    def scaled(self, factor: Amount) -> "Reinsurer":
+        """Its shares follow the lines of business by themselves."""
+        return replace(self, exposure=self.exposure.scaled(factor))
 
 
 @dataclass(frozen=True)
@@ -106,10 +112,8 @@ class Assessment:
     @cached_property
     def exposures(self) -> list[Exposure]:
         company = self.company
-        shared = self._volume_charges and any(
-            each.share_of_mitigation for each in company.reinsurers
-        )
-        saved = self._mitigation() if shared else 0.0
+        is_shared = any(each.share_of_mitigation for each in company.reinsurers)
+        saved = self._mitigation() if is_shared and self._volume_charges else 0.0
         recoverables = lines.total(company.lines, "recoverables")
         reinsurers = [
             replace(

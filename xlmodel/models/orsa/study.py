@@ -92,9 +92,7 @@ class Study:
         """The smallest lasting move, either way, that takes each year's coverage to each level."""
         outlook, driver = self.outlooks[company], FAMILIES[family][0]
         plan = self.plan.only(self.companies[company])
-        rooms = [
-            limits.common_room(plan, driver, BOUNDS[driver], rising) for rising in (False, True)
-        ]
+        rooms = limits.common_rooms(plan, driver, BOUNDS[driver])
         farthest = np.multiply.outer(rooms, np.ones((len(LEVELS), len(plan.calendar))))
 
         def gap(shocks: Floats) -> Floats:

@@ -22,10 +22,6 @@ _APPLIES_TO = {
     "later_premiums": tuple(DEVIATIONS),
     "multi_year_premiums": tuple(DEVIATIONS),
 }
-_RUN_OFF = (
-    *("premiums", "earlier_premiums", "next_premiums", "later_premiums", "expenses"),
-    *("best_estimate", "claims_provision", "discretionary_benefits", "recoverables"),
-)
 
 
 def straight_run_off(duration_years: float) -> Floats:
@@ -70,18 +66,15 @@ def line_from(kind: str, given: Mapping[str, Any], product: Product | None = Non
 
 def run_off(line: Line, product: Product | None) -> Line:
     """The line at every year end. What a product does not give falls in a straight line."""
-    left = straight_run_off(line.duration_years)
-    amounts = {key: getattr(line, key) * left for key in _RUN_OFF}
+    amounts: dict[str, Any] = {}
     if product and product.outgo is not None:
-        earned = np.concatenate(
-            [np.array([line.earlier_premiums, line.premiums]), product.premiums]
-        )
+        earned = np.hstack([line.earlier_premiums, line.premiums, product.premiums])
         amounts |= {"earlier_premiums": earned[:-2], "premiums": earned[1:-1]}
     if product and product.best_estimate is not None:
         ceded = line.ceded_share * product.best_estimate
         amounts["best_estimate"] = product.best_estimate
         amounts["recoverables"] = ceded if product.recoverables is None else product.recoverables
-    return replace(line, **amounts)
+    return replace(line.scaled(straight_run_off(line.duration_years)), **amounts)
 
 
 def _check(row: Row, product: Product | None, findings: Findings) -> None:
