@@ -7,8 +7,8 @@ import pandas as pd
 
 import xlmodel
 from tests.support.books import frame
-from xlmodel.models.ifrs17.contract_inputs import LOAN_TABLES
-from xlmodel.models.ifrs17.settings import LOAN_SETTINGS
+from xlmodel.models.ifrs17.declared.contract_inputs import LOAN_TABLES
+from xlmodel.models.ifrs17.declared.settings import LOAN_SETTINGS
 
 ESTIMATES = "group closing year premiums claims coverage_units"
 

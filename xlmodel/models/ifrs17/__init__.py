@@ -1,10 +1,10 @@
 """The IFRS 17 model: cash flows from any of three sources, closed year after year."""
 
-from xlmodel.models.ifrs17 import contract_inputs as projected
-from xlmodel.models.ifrs17 import inputs, outputs, workings
+from xlmodel.models.ifrs17.declared import contract_inputs as projected
+from xlmodel.models.ifrs17.declared import inputs, outputs, workings
+from xlmodel.models.ifrs17.declared.settings import SETTINGS
 from xlmodel.models.ifrs17.example import ifrs17_example
 from xlmodel.models.ifrs17.run import Ifrs17Run
-from xlmodel.models.ifrs17.settings import SETTINGS
 from xlmodel.models.model import Model
 
 MODEL = Model(

@@ -9,7 +9,7 @@ import pandas as pd
 from xlmodel.basis.blocks import Progress
 from xlmodel.frameworks.ifrs17.flows import EARLIER, LATEST, CashFlows
 from xlmodel.frameworks.ifrs17.risk import Given
-from xlmodel.models.ifrs17.columns import MAX_YEARS
+from xlmodel.models.ifrs17.declared.columns import MAX_YEARS
 from xlmodel.models.ifrs17.sources import Estimates, Group, Stress, View, gap_message
 from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.problems import Findings

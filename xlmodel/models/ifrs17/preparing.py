@@ -5,16 +5,16 @@ from dataclasses import fields
 
 from xlmodel.basis.blocks import no_progress
 from xlmodel.frameworks.ifrs17.valuation import Options
-from xlmodel.models.ifrs17 import settings as declared
-from xlmodel.models.ifrs17.actuals import Actuals
-from xlmodel.models.ifrs17.contract_inputs import LOAN_TABLES, PROFIT_SHARE
-from xlmodel.models.ifrs17.contracts import ContractsSource
+from xlmodel.models.ifrs17.closing.actuals import Actuals
+from xlmodel.models.ifrs17.closing.ledger import Ledger
+from xlmodel.models.ifrs17.closing.opening import Opening
+from xlmodel.models.ifrs17.closing.transition import read_histories
+from xlmodel.models.ifrs17.contracts.source import ContractsSource
+from xlmodel.models.ifrs17.declared import settings as declared
+from xlmodel.models.ifrs17.declared.contract_inputs import LOAN_TABLES, PROFIT_SHARE
 from xlmodel.models.ifrs17.estimates import EstimatesSource
-from xlmodel.models.ifrs17.ledger import Ledger
-from xlmodel.models.ifrs17.opening import Opening
 from xlmodel.models.ifrs17.sources import Group, Source, gap_message
 from xlmodel.models.ifrs17.timeline import LISTS, Timeline, collecting
-from xlmodel.models.ifrs17.transition import read_histories
 from xlmodel.models.model import Inputs
 from xlmodel.tables.cells import as_text
 from xlmodel.tables.problems import Findings

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from xlmodel.basis.blocks import Progress, no_progress, part_of
-from xlmodel.models.ifrs17 import details
-from xlmodel.models.ifrs17.accounts import Accounts
-from xlmodel.models.ifrs17.checks import ifrs17_checks
-from xlmodel.models.ifrs17.comparing import Comparison
-from xlmodel.models.ifrs17.contracts import ContractsSource
+from xlmodel.models.ifrs17.contracts.source import ContractsSource
 from xlmodel.models.ifrs17.preparing import prepare_ledger
-from xlmodel.models.ifrs17.restating import read_stresses, restate
+from xlmodel.models.ifrs17.reports import details
+from xlmodel.models.ifrs17.reports.accounts import Accounts
+from xlmodel.models.ifrs17.reports.checks import ifrs17_checks
+from xlmodel.models.ifrs17.reports.comparing import Comparison
+from xlmodel.models.ifrs17.reports.restating import read_stresses, restate
 from xlmodel.models.model import Check, Inputs
 from xlmodel.models.outputs import as_table, summary_rows
 from xlmodel.tables.problems import Findings

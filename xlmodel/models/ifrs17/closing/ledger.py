@@ -12,11 +12,11 @@ from xlmodel.frameworks.ifrs17.risk import Estimate, Given
 from xlmodel.frameworks.ifrs17.rolling import Balances, Change, Movements, Observed
 from xlmodel.frameworks.ifrs17.transition import History, Transition, transition
 from xlmodel.frameworks.ifrs17.valuation import Cash, Options, Valuation
-from xlmodel.models.ifrs17.actuals import Actuals
-from xlmodel.models.ifrs17.opening import Opening
+from xlmodel.models.ifrs17.closing.actuals import Actuals
+from xlmodel.models.ifrs17.closing.opening import Opening
+from xlmodel.models.ifrs17.closing.transition import ceded_history
 from xlmodel.models.ifrs17.sources import Group, Source, Stress, View
 from xlmodel.models.ifrs17.timeline import Curves, Timeline
-from xlmodel.models.ifrs17.transition import ceded_history
 from xlmodel.tables.problems import refusal
 from xlmodel.tables.words import say
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from xlmodel.basis.arrays import ratio
 from xlmodel.basis.blocks import Progress
-from xlmodel.models.ifrs17.accounts import one_closing
-from xlmodel.models.ifrs17.ledger import Ledger
+from xlmodel.models.ifrs17.closing.ledger import Ledger
+from xlmodel.models.ifrs17.reports.accounts import one_closing
 from xlmodel.models.ifrs17.sources import Stress
 from xlmodel.models.ifrs17.timeline import LISTS
 from xlmodel.models.model import Inputs

@@ -11,13 +11,13 @@ import pandas as pd
 from xlmodel.basis.arrays import ratio
 from xlmodel.experience.triangles import ChainLadder, development_factors
 from xlmodel.frameworks.ifrs17.risk import RISKS, Modelled
-from xlmodel.models.ifrs17.accounts import Rows, one_closing
-from xlmodel.models.ifrs17.calibration import Assumed
-from xlmodel.models.ifrs17.columns import CALIBRATIONS
-from xlmodel.models.ifrs17.contracts import Closed, ContractsSource
-from xlmodel.models.ifrs17.ledger import Closing, Ledger
+from xlmodel.models.ifrs17.closing.ledger import Closing, Ledger
+from xlmodel.models.ifrs17.contracts.calibration import Assumed
+from xlmodel.models.ifrs17.contracts.source import Closed, ContractsSource
+from xlmodel.models.ifrs17.contracts.triangles import Triangle
+from xlmodel.models.ifrs17.declared.columns import CALIBRATIONS
+from xlmodel.models.ifrs17.reports.accounts import Rows, one_closing
 from xlmodel.models.ifrs17.sources import Stress
-from xlmodel.models.ifrs17.triangles import Triangle
 from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import InputError
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xlmodel.basis.limits import MAX_AGE_YEARS
 from xlmodel.models import assumptions as shared
-from xlmodel.models.ifrs17.columns import (
+from xlmodel.models.ifrs17.declared.columns import (
     ACCIDENT_YEAR,
     CALENDAR_YEAR,
     CALIBRATIONS,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Flags
 from xlmodel.basis.limits import MAX_GROUPS
-from xlmodel.models.ifrs17.parts import Part
-from xlmodel.models.ifrs17.projecting import Planner
+from xlmodel.models.ifrs17.contracts.parts import Part
+from xlmodel.models.ifrs17.contracts.projecting import Planner
 from xlmodel.models.ifrs17.sources import Group
 from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.problems import Findings, refusal

@@ -9,13 +9,13 @@ import pandas as pd
 from xlmodel.basis.arrays import Ints
 from xlmodel.basis.blocks import Progress, no_progress, part_of
 from xlmodel.frameworks.ifrs17.rolling import RUNS
-from xlmodel.models.ifrs17.books import Books
-from xlmodel.models.ifrs17.calibration import Calibrator
-from xlmodel.models.ifrs17.contract_inputs import LOAN_TABLES, SELECTION
-from xlmodel.models.ifrs17.grouping import Grouping
-from xlmodel.models.ifrs17.parts import Part, read_parts
-from xlmodel.models.ifrs17.projecting import Planner, Run
-from xlmodel.models.ifrs17.risks import read_risk_models
+from xlmodel.models.ifrs17.contracts.books import Books
+from xlmodel.models.ifrs17.contracts.calibration import Calibrator
+from xlmodel.models.ifrs17.contracts.grouping import Grouping
+from xlmodel.models.ifrs17.contracts.parts import Part, read_parts
+from xlmodel.models.ifrs17.contracts.projecting import Planner, Run
+from xlmodel.models.ifrs17.contracts.risks import read_risk_models
+from xlmodel.models.ifrs17.declared.contract_inputs import LOAN_TABLES, SELECTION
 from xlmodel.models.ifrs17.sources import CEDED_SUFFIX, Estimates, Group, Stress, View, gap_message
 from xlmodel.models.ifrs17.timeline import (
     LISTS,

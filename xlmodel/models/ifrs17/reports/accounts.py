@@ -10,8 +10,8 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.ifrs17 import statements
 from xlmodel.frameworks.ifrs17.rolling import NO_MOVEMENTS, Movements
-from xlmodel.models.ifrs17.ledger import Closing, Ledger
-from xlmodel.models.ifrs17.opening import closing_row
+from xlmodel.models.ifrs17.closing.ledger import Closing, Ledger
+from xlmodel.models.ifrs17.closing.opening import closing_row
 from xlmodel.tables.words import say
 
 Rows = list[dict[str, Any]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from xlmodel.frameworks.ifrs17.risk import RISKS
 from xlmodel.models import assumptions as shared
 from xlmodel.models import pricing
-from xlmodel.models.ifrs17.columns import (
+from xlmodel.models.ifrs17.declared.columns import (
     CARRIED,
     CLOSING,
     FROM_CLOSING,
@@ -16,7 +16,7 @@ from xlmodel.models.ifrs17.columns import (
     amount,
     signed,
 )
-from xlmodel.models.ifrs17.settings import LOAN_SETTINGS, RISK_SETTINGS
+from xlmodel.models.ifrs17.declared.settings import LOAN_SETTINGS, RISK_SETTINGS
 from xlmodel.tables.columns import ANNUAL_RATE, INDEX, NUMBER, SHARE, TEXT, Column
 from xlmodel.tables.table import InputTable, Shape
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats, ratio, sum_by_year
 from xlmodel.experience import loss_ratios as estimators
-from xlmodel.models.ifrs17.books import Books, Reading
-from xlmodel.models.ifrs17.columns import MAX_YEARS
-from xlmodel.models.ifrs17.contract_inputs import DECREMENTS
-from xlmodel.models.ifrs17.parts import Part, Product
+from xlmodel.models.ifrs17.contracts.books import Books, Reading
+from xlmodel.models.ifrs17.contracts.parts import Part, Product
+from xlmodel.models.ifrs17.contracts.triangles import Triangle, Triangles
+from xlmodel.models.ifrs17.declared.columns import MAX_YEARS
+from xlmodel.models.ifrs17.declared.contract_inputs import DECREMENTS
 from xlmodel.models.ifrs17.timeline import Timeline, whole
-from xlmodel.models.ifrs17.triangles import Triangle, Triangles
 from xlmodel.products.loan.reporting import ratio_curves
 from xlmodel.products.loan.reporting.lines import CLAIMS, PREMIUMS
 from xlmodel.products.states import COVERS

@@ -10,10 +10,10 @@ from xlmodel.basis.arrays import Floats, Ints, ratio
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.frameworks.ifrs17.flows import ProfitShare
 from xlmodel.frameworks.ifrs17.risk import LANES_NOW, Modelled, RiskModel
-from xlmodel.models.ifrs17.books import Books, Reading
-from xlmodel.models.ifrs17.calibration import Assumed, Calibrator
-from xlmodel.models.ifrs17.cash_flows import Layout, reserve_payments
-from xlmodel.models.ifrs17.parts import Part, Product
+from xlmodel.models.ifrs17.contracts.books import Books, Reading
+from xlmodel.models.ifrs17.contracts.calibration import Assumed, Calibrator
+from xlmodel.models.ifrs17.contracts.cash_flows import Layout, reserve_payments
+from xlmodel.models.ifrs17.contracts.parts import Part, Product
 from xlmodel.models.ifrs17.sources import Stress
 from xlmodel.products.loan.reporting import lines
 from xlmodel.products.loan.reporting.compression import compress

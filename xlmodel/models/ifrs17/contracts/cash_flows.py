@@ -6,7 +6,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints, ratio
 from xlmodel.frameworks.ifrs17.flows import EARLIER, FUTURE, LATEST, CashFlows, ProfitShare
-from xlmodel.models.ifrs17.parts import Part
+from xlmodel.models.ifrs17.contracts.parts import Part
 from xlmodel.products.loan.reporting import lines
 from xlmodel.products.loan.reporting.lines import CEDED, CLAIMS, PREMIUMS, Totals
 from xlmodel.products.states import DEATH, DISABILITY

@@ -9,8 +9,8 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.frameworks.ifrs17.flows import ProfitShare
-from xlmodel.models.ifrs17.contract_inputs import POLICIES, PRODUCTS, PROFIT_SHARE
-from xlmodel.models.ifrs17.settings import LOAN_SETTINGS
+from xlmodel.models.ifrs17.declared.contract_inputs import POLICIES, PRODUCTS, PROFIT_SHARE
+from xlmodel.models.ifrs17.declared.settings import LOAN_SETTINGS
 from xlmodel.models.ifrs17.timeline import Timeline, collecting
 from xlmodel.models.loan.policies import read_loans
 from xlmodel.models.loan.settings import SETTINGS as ALL_LOAN_SETTINGS

@@ -8,7 +8,7 @@ import pandas as pd
 
 from xlmodel.frameworks.ifrs17.rolling import Balances
 from xlmodel.frameworks.ifrs17.valuation import Cash, Fulfilment, Measure, Options, Outlook
-from xlmodel.models.ifrs17.columns import CARRIED
+from xlmodel.models.ifrs17.declared.columns import CARRIED
 from xlmodel.models.ifrs17.sources import Group
 from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.columns import EUR

@@ -12,8 +12,8 @@ from xlmodel.basis.arrays import Floats
 from xlmodel.basis.rates import Rates
 from xlmodel.frameworks.reinsurance import ceded_shares
 from xlmodel.models import assumptions as shared
-from xlmodel.models.ifrs17.contract_inputs import DECREMENTS, KEYS, LOAN_TABLES
-from xlmodel.models.ifrs17.parts import Part, Product, loan_settings
+from xlmodel.models.ifrs17.contracts.parts import Part, Product, loan_settings
+from xlmodel.models.ifrs17.declared.contract_inputs import DECREMENTS, KEYS, LOAN_TABLES
 from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.models.loan.book import read_portfolio
 from xlmodel.models.loan.policies import DAYS_A_MONTH

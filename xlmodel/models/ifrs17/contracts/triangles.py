@@ -11,7 +11,7 @@ from xlmodel.experience.triangles import (
     development_factors,
     ragged_cells,
 )
-from xlmodel.models.ifrs17.columns import CALENDAR_YEAR
+from xlmodel.models.ifrs17.declared.columns import CALENDAR_YEAR
 from xlmodel.models.ifrs17.timeline import Timeline, whole
 from xlmodel.tables.problems import Findings, Place, refusal
 from xlmodel.tables.table import Table

@@ -8,9 +8,9 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.frameworks.ifrs17.flows import CashFlows, PresentValues
 from xlmodel.frameworks.ifrs17.risk import RISKS, Modelled
-from xlmodel.models.ifrs17.accounts import Rows
-from xlmodel.models.ifrs17.contracts import ContractsSource
-from xlmodel.models.ifrs17.ledger import Ledger
+from xlmodel.models.ifrs17.closing.ledger import Ledger
+from xlmodel.models.ifrs17.contracts.source import ContractsSource
+from xlmodel.models.ifrs17.reports.accounts import Rows
 from xlmodel.products.loan.reporting.lines import CLAIMS
 
 _UPFRONT = ("premiums", "acquisition", "expenses", "profit_share")

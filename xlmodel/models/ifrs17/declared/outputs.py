@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from xlmodel.models import outputs as shared
-from xlmodel.models.ifrs17 import columns as c
+from xlmodel.models.ifrs17.declared import columns as c
 from xlmodel.models.model import Chart, ChartKind, OutputTable
 from xlmodel.models.outputs import YEAR, balance, flow
 from xlmodel.tables.columns import INDEX, TEXT, Column

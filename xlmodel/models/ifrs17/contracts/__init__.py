@@ -1,0 +1,1 @@
+"""Cash flows projected from model points and policies, on given or calibrated assumptions."""

@@ -1,0 +1,1 @@
+"""The results tables, read off a ledger that is closed."""
