@@ -17,3 +17,7 @@ def run(settings=None, **tables):
     results = xlmodel.run(inputs(settings, **tables))
     assert all(check.passed for check in results.checks)
     return results
+
+
+def column(results, table, key="gross"):
+    return results[table].set_index("name")[key]

@@ -1,10 +1,12 @@
 """Solvency II aggregation."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from udfs.declaring import Argument, ArgumentError, Form, Rows, argument, worksheet_function
 from xlmodel.frameworks.solvency import aggregation
 from xlmodel.frameworks.solvency.rules import REGIMES, regime_at
+from xlmodel.models.solvency.names import FRENCH
 from xlmodel.tables.columns import DATE, EUR, TEXT
 from xlmodel.tables.raw import is_blank
 from xlmodel.tables.words import nearest, squeeze
@@ -21,20 +23,28 @@ _MODULES = {
     "bscr": aggregation.BSCR,
 }
 _INTANGIBLES = "intangibles"
+_HEADERS = ("name", "label", "risk", "module", "nom", "libelle", "risque")
+
+
+def _french(module: str) -> str:
+    return "Actions" if module == "equity" else FRENCH[module]
+
+
+def _spellings(module: str, risk: str) -> Iterator[str]:
+    """Alone or after its module's name, in English or French, as the results write it."""
+    start = "" if module == "bscr" else module.partition("_")[0] + "_"
+    yield risk
+    for name in (f"{module}_{risk}", start + risk):
+        yield name
+        if french := FRENCH.get(name):
+            yield from (french, french.rpartition(":")[2], french.removeprefix(_french(module)))
 
 
 def _charges(rows: Rows, risks: tuple[str, ...], module: str) -> dict[str, float]:
-    """A risk may carry its module's name in front, as in the columns of out_scr."""
-    known = {
-        squeeze(prefix + risk): risk
-        for risk in risks
-        for prefix in ("", module, module.partition("_")[0])
-    }
+    known = {squeeze(name): risk for risk in risks for name in _spellings(module, risk)}
     if len(rows[0]) != 2:
         raise ArgumentError("charges: give two columns, the name and the amount.")
-    is_header = squeeze(rows[0][0]) in ("name", "risk", "module", "nom", "risque") and isinstance(
-        rows[0][1], str
-    )
+    is_header = squeeze(rows[0][0]) in _HEADERS and isinstance(rows[0][1], str)
     charges: dict[str, float] = {}
     for name, amount in rows[is_header:]:
         if is_blank(name) and is_blank(amount):
@@ -51,12 +61,7 @@ def _charges(rows: Rows, risks: tuple[str, ...], module: str) -> dict[str, float
 
 
 @worksheet_function(
-    argument(
-        "module",
-        TEXT,
-        "",
-        choices=dict.fromkeys((*_MODULES, "market"), ()),
-    ),
+    argument("module", TEXT, "", choices={m: (_french(m),) for m in (*_MODULES, "market")}),
     Argument(
         argument("charges", TEXT, "Rows of a risk's name and its charge. A risk left out is nil."),
         Form.RANGE,

@@ -55,6 +55,13 @@ PRODUCT = {
     "cash_flows_x": frame("year net_cash_flow", (1, -10)),
 }
 DOUBTS = {
+    "the gap bears no market risk": {
+        "assets": frame("name class value", ("funds", "unit_linked", 100)),
+        "volumes": VALUED.assign(line="unit_linked"),
+    },
+    "its highest": {
+        "volumes": frame("line diversification", ("miscellaneous", 0.5), ("miscellaneous", None))
+    },
     "With no curve": {"volumes": VALUED.assign(duration=5)},
     "No input gives a life charge": {"volumes": VALUED},
     "a health_catastrophe charge": {"volumes": frame("line premiums", ("income_protection", 9))},

@@ -9,7 +9,7 @@ import pytest
 
 import xlmodel
 from tests.support.books import case_inputs, figures, frame, problems, public_file, save
-from tests.support.solvency import FLAT, inputs, run
+from tests.support.solvency import FLAT, column, inputs, run
 from udfs import XLM_EXTRAPOLATE, XLM_SCR, XLM_SMITH_WILSON
 from udfs.declaring import ArgumentError
 from xlmodel.cli import main
@@ -18,10 +18,6 @@ from xlmodel.models.solvency import MODEL
 from xlmodel.models.solvency.inputs import PRODUCT_SCR
 from xlmodel.tables.columns import by_name
 from xlmodel.tables.words import squeeze
-
-
-def column(results, table, key="gross"):
-    return results[table].set_index("name")[key]
 
 
 def records(*rows):

@@ -28,8 +28,10 @@ class Rates:
 
     @cached_property
     def smith_wilson(self) -> SmithWilson:
-        given, point = self.given.maturities_years, self.smoothing.first_point_years
-        liquid = np.union1d(given[given < point], [min(point, given[-1])])
+        """A curve that came whole holds at every year, however few maturities it lists."""
+        known = self.given.maturities_years if self.extrapolate else self.years
+        point = min(self.smoothing.first_point_years, known[-1])
+        liquid = np.append(known[known < point], point)
         curve = Curve(liquid, spot_rates(self.given, liquid))
         return SmithWilson.through(curve, self.smoothing.ufr, self.alpha)
 

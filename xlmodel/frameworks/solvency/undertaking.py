@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlmodel.basis.arrays import Floats, ratio
+from xlmodel.basis.arrays import ratio
 from xlmodel.frameworks.solvency import capital, funds, lines
 from xlmodel.frameworks.solvency.aggregation import Amount
 from xlmodel.frameworks.solvency.counterparty import Exposure, default_charges
@@ -228,13 +228,6 @@ class Assessment:
         minimum = funds.minimum_capital(linear["linear_mcr"], scr, company.absolute_minimum)
         cover = self.tiers | funds.coverage(self.tiers, scr, minimum["mcr"]) if self.tiers else {}
         return self.modules.gross | self.balance_sheet | self.requirement | linear | minimum | cover
-
-
-def risk_margin(scr_by_year: Floats, environment: Environment) -> float:
-    """The cost of holding a transferee's SCR, given at each year end from today's."""
-    assert environment.curve
-    discount = environment.curve.discount(np.arange(len(scr_by_year) + 1.0))
-    return float(capital.risk_margin(scr_by_year, discount, environment.regime)[0])
 
 
 def notional_minimums(figures: Mapping[str, Amount]) -> dict[str, Amount]:

@@ -7,8 +7,7 @@ from xlmodel.models.orsa.experience_inputs import EXPERIENCE_TABLES
 from xlmodel.models.orsa.experience_outputs import EXPERIENCE_OUTPUTS
 from xlmodel.models.orsa.outputs import FIGURES, HEADLINES, OUTPUTS, SUMMARY_CHARTS
 from xlmodel.models.orsa.run import OrsaRun
-from xlmodel.models.solvency.inputs import PRODUCT_TABLES
-from xlmodel.models.solvency.market import MARKET_TABLES
+from xlmodel.models.solvency.inputs import MARKET_TABLES, PRODUCT_TABLES
 
 MODEL = Model(
     name="orsa",

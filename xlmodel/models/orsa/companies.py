@@ -15,9 +15,10 @@ from xlmodel.frameworks.solvency.tree import names_under
 from xlmodel.models.model import Inputs
 from xlmodel.models.orsa.inputs import CAPITAL_TABLES, COMPANIES
 from xlmodel.models.solvency.accounts import read_statutory
-from xlmodel.models.solvency.company import Company, read_company
+from xlmodel.models.solvency.company import Company
 from xlmodel.models.solvency.market import read_environment
 from xlmodel.models.solvency.products import Product, read_products
+from xlmodel.models.solvency.reading import read_company
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row, distinct_rows, sound_rows
 from xlmodel.tables.words import say, squeeze

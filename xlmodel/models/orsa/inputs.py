@@ -7,9 +7,8 @@ from xlmodel.frameworks.orsa.plan import FAMILIES
 from xlmodel.frameworks.orsa.risks import LAWS
 from xlmodel.models.common import FILE_SETTINGS, FIRST_SETTINGS, READING_SETTINGS
 from xlmodel.models.pricing import SIMULATION_SETTINGS
-from xlmodel.models.solvency.company import TERMS
 from xlmodel.models.solvency.inputs import ASSETS, COMPANY_TABLES
-from xlmodel.models.solvency.market import MARKET_SETTINGS
+from xlmodel.models.solvency.settings import MARKET_SETTINGS, TERMS
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,

@@ -16,17 +16,8 @@ from xlmodel.tables.rows import Row
 from xlmodel.tables.words import fold, say
 
 MEMBER_STATE_CURRENCIES = (
-    "EUR",
-    "BGN",
-    "CZK",
-    "DKK",
-    "HUF",
-    "PLN",
-    "RON",
-    "SEK",
-    "CHF",
-    "ISK",
-    "NOK",
+    *("EUR", "BGN", "CZK", "DKK", "HUF", "PLN", "RON", "SEK"),
+    *("CHF", "ISK", "NOK"),
 )
 """Of the European Economic Area."""
 _STEPS = {rating: step for step, rating in enumerate(RATINGS)}

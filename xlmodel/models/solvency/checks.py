@@ -22,7 +22,7 @@ def _bscr(terms: Terms) -> Term:
     ]
     formula = "+".join(f"{weight:g}*{a.formula}*{b.formula}" for weight, a, b in pairs)
     root = Term(f"SQRT({formula})", math.sqrt(sum(w * a.value * b.value for w, a, b in pairs)))
-    return added(*[root, terms.figure("intangibles")])
+    return added(root, terms.figure("intangibles"))
 
 
 def _mcr(terms: Terms) -> Term:

@@ -1,13 +1,14 @@
-"""Notes on inputs that are valid, but leave a risk out or count it twice."""
+"""Inputs that are valid one by one, but together leave a risk out or count it twice."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from xlmodel.frameworks.solvency.funds import STATUTORY_PROVISIONS
-from xlmodel.frameworks.solvency.lines import HEALTH_SEGMENTS, Line
+from xlmodel.frameworks.solvency.lines import HEALTH_SEGMENTS, Line, total
 from xlmodel.frameworks.solvency.tree import Charges, aggregate, names_under
-from xlmodel.frameworks.solvency.undertaking import Assessment
+from xlmodel.frameworks.solvency.undertaking import Assessment, Undertaking
+from xlmodel.models.solvency.company import Company, mean_duration
 from xlmodel.tables.columns import EUR
 from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.rows import Row
@@ -15,6 +16,8 @@ from xlmodel.tables.words import say
 
 LARGEST_USUAL_GAIN = 0.25
 """Unrealised, either way, as a share of the investments' book value."""
+LARGEST_USUAL_MISMATCH = 0.01
+"""Between unit-linked assets and their best estimate, as a share of the assets."""
 _NO_FORMULA = {
     **dict.fromkeys(("life", "with_profit", "unit_linked"), ("life",)),
     "health_slt": ("health_slt", "health_catastrophe"),
@@ -82,6 +85,21 @@ def refuse_unvalued_provisions(
         findings.refuse(row.place("amount"), message)
 
 
+def note_units(today: Undertaking, assets: Sequence[Row], findings: Findings) -> None:
+    """Units are taken to match their assets, although the fees on them move with the market."""
+    held = today.holdings.value("unit_linked")
+    owed = total([line for line in today.lines if line.matched], "best_estimate")
+    has_charge = today.charges.names & {*names_under("market")}
+    if assets and np.abs(held - owed) > LARGEST_USUAL_MISMATCH * held and not has_charge:
+        message = say(
+            "Unit-linked assets are {held} and their best estimate {owed}, yet the gap bears no "
+            "market risk. Type that risk in charges.",
+            held=EUR.show(held),
+            owed=EUR.show(float(owed)),
+        )
+        findings.note(assets[0].table.header_place("class"), message)
+
+
 def note_interest(today: Assessment, corner: Place, findings: Findings) -> None:
     owed = [line for line in today.company.lines if line.best_estimate and not line.matched]
     owed = [line for line in owed if line.cash_flows is None and not line.shocked_elsewhere]
@@ -93,10 +111,31 @@ def note_interest(today: Assessment, corner: Place, findings: Findings) -> None:
         findings.note(corner, message)
 
 
+def note_short_run_off(company: Company, typed: Charges, corner: Place, findings: Findings) -> None:
+    if company.given_risk_margin is not None or not company.assessment.figures["risk_margin"]:
+        return
+    if not company.transferee_scr(company.environment)[1:].any():
+        message = say("With no duration above 1 in volumes, the risk margin covers one year.")
+        findings.note(corner, message)
+    elif typed.without("market").names and not mean_duration(company.today.lines):
+        message = say(
+            "With no duration in volumes, the risk margin holds typed charges for one year."
+        )
+        findings.note(corner, message)
+
+
+def refuse_excess_relief(today: Assessment, typed: Mapping[str, Row], findings: Findings) -> None:
+    loss = today.requirement["bscr"] + today.requirement["operational"]
+    for name in ("provisions_adjustment", "tax_adjustment"):
+        loss = loss + today.requirement[name]
+        if loss < 0 and today.company.given.get(name):
+            message = say("This absorbs more than the whole loss. Check its unit, and the charges.")
+            findings.refuse(typed[name].place("amount"), message)
+
+
 def note_volumes(today: Assessment, rows: Sequence[Row], findings: Findings) -> None:
     """`rows` are those of the company's first lines, where no plan fills their blanks."""
-    charges = today.company.charges
-    given = {*charges.added, *charges.fixed}
+    given = today.company.charges.names
     for row, line in zip(rows, today.company.lines, strict=False):
         for name in _NO_FORMULA.get(line.kind, ()):
             if not given & {*names_under(name), name.partition("_")[0]}:

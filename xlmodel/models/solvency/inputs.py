@@ -5,6 +5,7 @@ from dataclasses import replace
 from xlmodel.frameworks.solvency import funds
 from xlmodel.frameworks.solvency.lines import DEVIATIONS, LIFE_LINES
 from xlmodel.frameworks.solvency.tree import NAMES
+from xlmodel.models.assumptions import CURVE
 from xlmodel.models.solvency.names import FRENCH, choices
 from xlmodel.tables.columns import (
     EUR,
@@ -17,6 +18,7 @@ from xlmodel.tables.columns import (
     PREMIUM_RATE,
     SHARE,
     TEXT,
+    YEARS,
     Column,
 )
 from xlmodel.tables.table import InputTable, Shape
@@ -311,6 +313,20 @@ PRODUCT_CASH_FLOWS = InputTable(
         Column("discount_factor", "Facteur d'actualisation", FACTOR, "At the year end.", None),
     ),
     family=True,
+)
+MARKET_TABLES = (
+    replace(CURVE, required=False),
+    InputTable(
+        "forward_weights",
+        "2027 rules: each maturity's weight in the last liquid forward rate. Left out, the first "
+        "smoothing point has it all.",
+        Shape.RECORDS,
+        (
+            Column("maturity", "Maturité", YEARS, low=1, high=150),
+            Column("weight", "Poids", SHARE, "They add up to 1.", low=0, high=1),
+        ),
+        unique="maturity",
+    ),
 )
 COMPANY_TABLES = (ASSETS, COUNTERPARTIES, VOLUMES, CHARGES, CATASTROPHE, BALANCE_SHEET, OWN_FUNDS)
 PRODUCT_TABLES = (PRODUCT_SCR, PRODUCT_RESERVES, PRODUCT_CASH_FLOWS)

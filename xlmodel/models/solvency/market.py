@@ -3,107 +3,14 @@
 import math
 from dataclasses import replace
 
-from xlmodel.basis.extrapolation import LARGEST_ALPHA, ExtrapolationError, Smoothing
+from xlmodel.basis.extrapolation import ExtrapolationError, Smoothing
 from xlmodel.frameworks.solvency.environment import Environment, Rates
 from xlmodel.frameworks.solvency.rules import REGIMES, regime_at
-from xlmodel.models.assumptions import CURVE
 from xlmodel.models.bases import read_curve
 from xlmodel.models.model import Inputs
-from xlmodel.models.pricing import SOLVENCY_SETTINGS
-from xlmodel.tables.columns import ANNUAL_RATE, FACTOR, FLAG, SHARE, YEARS, Column
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import sound_rows
-from xlmodel.tables.table import InputTable, Shape
 from xlmodel.tables.words import say
-
-_EURO = Smoothing()
-MARKET_SETTINGS = (
-    next(column for column in SOLVENCY_SETTINGS if column.key == "regime"),
-    Column(
-        "symmetric_adjustment",
-        "Ajustement symétrique",
-        SHARE,
-        "Added to the equity shocks, within each regime's corridor.",
-        0.0,
-        -0.5,
-        0.5,
-    ),
-    Column(
-        "volatility_adjustment",
-        "Correction pour volatilité",
-        ANNUAL_RATE,
-        "As published for the valuation date. Give the curve and best estimates without it.",
-        0.0,
-        -0.02,
-        0.02,
-    ),
-    Column(
-        "spread_sensitivity",
-        "Sensibilité aux spreads",
-        SHARE,
-        "The company's ratio that scales that adjustment under the 2027 rules.",
-        1.0,
-        0,
-        1,
-    ),
-    Column(
-        "extrapolate",
-        "Extrapoler",
-        FLAG,
-        "The curve holds market rates, and its long end is to be built.",
-        False,
-    ),
-    Column(
-        "ufr",
-        "Taux à terme ultime",
-        ANNUAL_RATE,
-        "The ultimate forward rate: the euro's for 2026. Check it for any other year.",
-        _EURO.ufr,
-        0,
-        0.1,
-    ),
-    Column(
-        "last_liquid_point",
-        "Dernier point liquide",
-        YEARS,
-        "Also the first smoothing point of the 2027 rules.",
-        _EURO.first_point_years,
-        1,
-        100,
-    ),
-    Column(
-        "smith_wilson_alpha",
-        "Alpha de Smith-Wilson",
-        FACTOR,
-        "Left blank, the smallest that converges in time.",
-        None,
-        0.01,
-        LARGEST_ALPHA,
-    ),
-    Column(
-        "smoothing_alpha",
-        "Alpha de lissage",
-        FACTOR,
-        "The speed of convergence under the 2027 rules; up to 0.2 while it is phased in.",
-        _EURO.alpha,
-        0.01,
-        LARGEST_ALPHA,
-    ),
-)
-MARKET_TABLES = (
-    replace(CURVE, required=False),
-    InputTable(
-        "forward_weights",
-        "2027 rules: each maturity's weight in the last liquid forward rate. Left out, the first "
-        "smoothing point has it all.",
-        Shape.RECORDS,
-        (
-            Column("maturity", "Maturité", YEARS, low=1, high=150),
-            Column("weight", "Poids", SHARE, "They add up to 1.", low=0, high=1),
-        ),
-        unique="maturity",
-    ),
-)
 
 
 def _forward_weights(inputs: Inputs, longest: float, findings: Findings) -> dict[float, float]:

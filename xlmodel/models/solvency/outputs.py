@@ -7,10 +7,10 @@ from xlmodel.models.model import Chart, ChartKind, OutputTable
 from xlmodel.models.outputs import DISCOUNT_FACTOR, YEAR, balance, flow, quotient
 from xlmodel.models.solvency.names import FRENCH
 from xlmodel.models.solvency.reform import FOLLOWED
-from xlmodel.tables.columns import ANNUAL_RATE, EUR, NUMBER, SHARE, TEXT, Column, Kind, Unit
+from xlmodel.tables.columns import ANNUAL_RATE, EUR, NUMBER, SHARE, TEXT, Column
 
 FINE_RATE = replace(ANNUAL_RATE, number_format="0.000%")
-FINE_SHARE = Unit(Kind.RATE, "%", "0.000%")
+FINE_SHARE = replace(SHARE, number_format="0.000%")
 
 
 def optional(key: str, french: str | None = None, help: str = "") -> Column:

@@ -38,6 +38,10 @@ class Product:
     def has_rate_shocks(self) -> bool:
         return any(name.startswith("market_interest") for name in self.charges)
 
+    @property
+    def has_default_charge(self) -> bool:
+        return bool(np.any(self.charges.get("default_type_1", 0.0)))
+
 
 def _series(table: Table, key: str, first_year: int) -> Floats:
     values = np.zeros(YEAR_ENDS)

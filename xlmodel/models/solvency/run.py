@@ -14,10 +14,10 @@ from xlmodel.models.model import Check, Inputs
 from xlmodel.models.outputs import as_table, summary_rows
 from xlmodel.models.solvency import details, doubts, reform, templates
 from xlmodel.models.solvency.checks import solvency_checks
-from xlmodel.models.solvency.company import read_company
 from xlmodel.models.solvency.inputs import COMPANY_TABLES
 from xlmodel.models.solvency.market import read_environment
 from xlmodel.models.solvency.products import read_products
+from xlmodel.models.solvency.reading import read_company
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import sound_rows
 from xlmodel.tables.words import say

@@ -1,10 +1,12 @@
 """The rows of the reporting templates, with EIOPA's codes where the formula has them."""
 
+from collections.abc import Mapping
 from math import nan
 from typing import Any
 
 from xlmodel.frameworks.solvency import lines
-from xlmodel.frameworks.solvency.tree import PARTS
+from xlmodel.frameworks.solvency.aggregation import Amount
+from xlmodel.frameworks.solvency.tree import PARTS, Charges
 from xlmodel.frameworks.solvency.undertaking import Assessment, notional_minimums
 from xlmodel.models.solvency.names import label
 
@@ -80,29 +82,33 @@ def _row(name: str, code: int, **amounts: Any) -> dict[str, Any]:
     }
 
 
-def _charge(name: str, values: dict[str, Any]) -> float:
-    """A total that comes with no parts has no diversification to show."""
-    if not name.endswith("diversification"):
-        return values[name]
-    module = name.removesuffix("diversification").removesuffix("_") or "bscr"
-    parts = sum(values[part] for part in PARTS[module])
-    return values[module] - parts if parts else 0.0
+def _with_diversification(values: Mapping[str, Amount], charges: Charges) -> dict[str, Amount]:
+    """That between a module's parts. A product's charge that comes with no parts has none."""
+    found = dict(values)
+    for module, names in PARTS.items():
+        parts = sum(values[name] for name in names)
+        whole = 0.0 if module in charges.fixed else charges.added.get(module, 0.0)
+        found[f"{module}_diversification"] = values[module] - whole - parts if parts else 0.0
+    return found | {"diversification": found["bscr_diversification"]}
+
+
+def _net_and_gross(assessment: Assessment) -> tuple[dict[str, Amount], dict[str, Amount]]:
+    company, found = assessment.company, assessment.modules
+    return (
+        _with_diversification(found.net, company.net_charges or company.charges),
+        _with_diversification(found.gross, company.charges),
+    )
 
 
 def module_rows(table: str, assessment: Assessment) -> Rows:
-    found = assessment.modules
-    return [
-        _row(name, code, net=_charge(name, found.net), gross=_charge(name, found.gross))
-        for name, code in MODULE_ROWS[table].items()
-    ]
+    net, gross = _net_and_gross(assessment)
+    codes = MODULE_ROWS[table]
+    return [_row(name, code, net=net[name], gross=gross[name]) for name, code in codes.items()]
 
 
 def scr_rows(assessment: Assessment) -> Rows:
-    found, totals = assessment.modules, assessment.requirement
-    gross = found.gross | totals | {"diversification": _charge("diversification", found.gross)}
-    net: dict[str, Any] = {
-        name: _charge(name, found.net) for name in (*PARTS["bscr"], "diversification")
-    }
+    (net, gross), totals = _net_and_gross(assessment), assessment.requirement
+    gross |= totals
     net |= {"intangibles": totals["intangibles"], "bscr": totals["net_bscr"]}
     return [
         _row(name, code, net=net.get(name, nan), gross=gross[name])

@@ -29,7 +29,7 @@ def straight_run_off(duration_years: float) -> Floats:
     return np.maximum(1 - np.arange(YEAR_ENDS) / (2 * max(duration_years, 1) - 1), 0)
 
 
-def line_from(kind: str, given: Mapping[str, Any], product: Product | None = None) -> Line:
+def _line(kind: str, given: Mapping[str, Any], product: Product | None = None) -> Line:
     """`given` has the cells that are filled in."""
     values = dict(given)
     if product:
@@ -86,6 +86,14 @@ def _check(row: Row, product: Product | None, findings: Findings) -> None:
             findings.refuse(row.place(key), say("The product's results give this. Clear it."))
 
 
+def _note_diversification(rows: Sequence[Row], findings: Findings) -> None:
+    for row in rows:
+        highest = max(other["diversification"] for other in rows if other["line"] == row["line"])
+        if row["diversification"] < (highest if row["line"] in DEVIATIONS else 1):
+            message = say("This is not used: only a non-life or NSLT line has one, its highest.")
+            findings.note(row.place("diversification"), message)
+
+
 def _note_mismatch(line: Line, product: Product, findings: Findings) -> None:
     """A product's results hold its recoverables, but not the cash flows that it cedes."""
     if line.kind in DEVIATIONS and product.charges.keys() & {*names_under("health_slt")}:
@@ -123,18 +131,14 @@ def read_lines(
         _check(row, product, findings)
         given = {key: cell for key, cell in row.cells.items() if cell is not None}
         fallback = defaults.get(kind, {}) if kinds.count(kind) == 1 else {}
-        line = line_from(
-            kind, {**fallback, **given, "currency": currency_of(row, findings)}, product
-        )
+        given["currency"] = currency_of(row, findings)
+        line = _line(kind, {**fallback, **given}, product)
         lines.append((line, product))
-        if (
-            kind in DEVIATIONS
-            and line.best_estimate
-            and "claims_provision" not in {*fallback, *given}
-        ):
+        has_claims = "claims_provision" in {*fallback, *given}
+        if kind in DEVIATIONS and line.best_estimate and not has_claims:
             message = say("This line has no claims_provision, and so no reserve risk.")
             findings.note(row.place("claims_provision"), message)
-    lines += [(line_from(kind, each), None) for kind, each in defaults.items() if kind not in kinds]
+    lines += [(_line(kind, each), None) for kind, each in defaults.items() if kind not in kinds]
     for name, product in unused.items():
         message = say(
             "{name} has no row in volumes. It counts as life business, with year 1's premiums "
@@ -142,8 +146,9 @@ def read_lines(
             name=name,
         )
         findings.note(product.place, message)
-        lines.append((line_from("life", {}, product), product))
+        lines.append((_line("life", {}, product), product))
     for line, product in lines:
         if product:
             _note_mismatch(line, product, findings)
+    _note_diversification(rows, findings)
     return lines
