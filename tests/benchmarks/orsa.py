@@ -11,7 +11,7 @@ from tests.benchmarks.measure import Ratio, memory, seconds
 from tests.support.books import ROOT, save
 from xlmodel.cli import main
 from xlmodel.models.orsa import MODEL
-from xlmodel.models.orsa.experience_inputs import EXPERIENCE_TABLES
+from xlmodel.models.orsa.experience.inputs import EXPERIENCE_TABLES
 
 EXAMPLE = ROOT / "workbooks/orsa.xlsx"
 

@@ -1,14 +1,8 @@
-"""The risk budget: each allowed loss times its probability, earmarked in own funds."""
+"""The budget table: allowed losses and probabilities typed in place of those worked out."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from xlmodel.basis.arrays import ratio
 from xlmodel.frameworks.orsa.plan import FAMILIES
-from xlmodel.models.orsa.chances import Chances
 from xlmodel.models.orsa.inputs import LEVELS
 from xlmodel.models.orsa.study import Study
 from xlmodel.tables.problems import Findings
@@ -50,36 +44,3 @@ def read_budget(
         elif values.get("probability", 0) > watch:
             findings.refuse(place, say("An alert cannot be likelier than its watch. Mend one."))
     return typed
-
-
-def budget_rows(study: Study, chances: Chances | None, overrides: Overrides) -> pd.DataFrame:
-    rows: list[dict[str, Any]] = []
-    for company, family in study.company_shocks:
-        scope = "company", company
-        margin, own = max(study.central(scope)[0], 0), []
-        for position, level in enumerate(LEVELS):
-            row: dict[str, Any] = {"allowed_loss": study.drops[position] * margin}
-            if chances:
-                row["probability"] = np.nan_to_num(chances.breach(scope, family)[position, 0])
-                row["quantile_gap"] = chances.quantile_gaps(company, family)[position]
-            row |= overrides.get((company, family, level), {})
-            if "probability" in row:
-                row["budget"] = row["allowed_loss"] * row["probability"]
-                if chances:
-                    row["quantile_budget"] = row["quantile_gap"] * row["probability"]
-                own.append({"company": company, "scenario": family, "level": level, **row})
-        largest = max(own, key=lambda row: row["budget"], default=None)
-        rows += [row | {"retained": row["budget"] * (row is largest)} for row in own]
-    return pd.DataFrame(rows)
-
-
-def allocation(study: Study, budget: pd.DataFrame) -> list[dict[str, Any]]:
-    rows = []
-    for company, amount in budget.groupby("company", sort=False)["retained"].sum().items():
-        rows.append({"company": company, "budget": amount})
-        if company in study.outlooks:
-            opening = study.outlooks[company].opening.figures
-            funds, scr = float(opening["eligible_for_scr"]), float(opening["scr"])
-            rows[-1] |= {"eligible_for_scr": funds, "scr": scr, "free_funds": funds - scr - amount}
-            rows[-1]["share_of_funds"] = float(ratio(amount, funds))
-    return rows

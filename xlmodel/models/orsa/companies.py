@@ -5,13 +5,18 @@ from datetime import date
 
 import numpy as np
 
-from xlmodel.basis.arrays import Floats
-from xlmodel.frameworks.orsa.plan import Labels, Plan, reserve_weights, unpaid_shares
+from xlmodel.basis.arrays import Floats, sum_from
+from xlmodel.frameworks.orsa.plan import Labels, Plan, by_label, reserve_weights, unpaid_shares
 from xlmodel.frameworks.orsa.projection import Outlook, cell_measures
-from xlmodel.frameworks.solvency import underwriting
 from xlmodel.frameworks.solvency.environment import Environment
 from xlmodel.frameworks.solvency.rules import REGIMES, regime_at
 from xlmodel.frameworks.solvency.tree import names_under
+from xlmodel.frameworks.solvency.underwriting import (
+    EXPENSE_FACTOR,
+    EXTRA_INFLATION,
+    MASS_LAPSE,
+    SHOCKS,
+)
 from xlmodel.models.model import Inputs
 from xlmodel.models.orsa.inputs import CAPITAL_TABLES, COMPANIES
 from xlmodel.models.solvency.accounts import read_statutory
@@ -66,8 +71,8 @@ def _year_just_ended(
     measures |= {"reserves": reserves, "ceded_reserves": reserves * plan["quota_share"]}
     typed = {row["line"]: row["premiums"] for row in volumes if row["premiums"] is not None}
     base: Base = {}
-    for kind in dict.fromkeys(kinds.tolist()):
-        own = {name: float(each[first & (kinds == kind)].sum()) for name, each in measures.items()}
+    for kind, cells in by_label(kinds).items():
+        own = {name: float(each[first & cells].sum()) for name, each in measures.items()}
         scale = typed.get(kind, own["premiums"]) / own["premiums"] if own["premiums"] else 0.0
         base[kind] = {name: amount * scale for name, amount in own.items()}
         base[kind]["next_premiums"] = own["premiums"]
@@ -110,25 +115,21 @@ def _line_defaults(base: Base, volumes: Sequence[Row]) -> Base:
 
 def _estimated_charges(company: Company, base: Base) -> dict[str, float]:
     """Scenario charges from the plan's averages, wherever none is typed in or from a product."""
-    given = {*company.today.charges.added, *company.today.charges.fixed}
-    shocks, charges = underwriting.SHOCKS, {}
+    given, charges = company.today.charges.names, {}
     for line in (line for line in company.today.lines if line.kind in base):
         own, years = base[line.kind], max(line.duration_years, 1)
         booked = own["unearned"] - own["deferred"] - own["ceded_unearned"]
         for_cover = line.best_estimate - line.claims_provision
         ceded = line.recoverables - line.ceded_share * line.claims_provision
         expected_profit = max(booked - float(for_cover - ceded), 0)
-        estimated = {_LAPSES[line.kind]: underwriting.MASS_LAPSE * expected_profit}
+        estimated = {_LAPSES[line.kind]: MASS_LAPSE * expected_profit}
         if line.kind == "life":
-            inflation = 1 + underwriting.EXTRA_INFLATION * (years - 1) / 2
+            more_deaths = SHOCKS["mortality"].mortality_factor - 1
+            more_costs = EXPENSE_FACTOR * (1 + EXTRA_INFLATION * (years - 1) / 2) - 1
             estimated |= {
-                "life_mortality": (shocks["mortality"].mortality_factor - 1)
-                * own["kept_claims"]
-                * years,
-                "life_catastrophe": shocks["catastrophe"].mortality_shift * own["kept_at_risk"],
-                "life_expense": (underwriting.EXPENSE_FACTOR * inflation - 1)
-                * own["expenses"]
-                * years,
+                "life_mortality": more_deaths * own["kept_claims"] * years,
+                "life_catastrophe": SHOCKS["catastrophe"].mortality_shift * own["kept_at_risk"],
+                "life_expense": more_costs * own["expenses"] * years,
             }
         for name, amount in estimated.items():
             if not given & {name, name.removesuffix("_mass"), name.partition("_")[0]}:
@@ -138,12 +139,10 @@ def _estimated_charges(company: Company, base: Base) -> dict[str, float]:
 
 def _opening_run_off(plan: Plan, kinds: Labels) -> dict[str, Floats]:
     """As if every past year had had the claims of the plan's first."""
-    unpaid = (
-        unpaid_shares(plan, _LONGEST_CLAIM_YEARS) * plan.account["claims"] * (plan.positions == 0)
-    )
-    shares = {}
-    for kind in dict.fromkeys(kinds.tolist()):
-        held = np.cumsum(unpaid[::-1, kinds == kind].sum(axis=1))[::-1]
+    claims, shares = plan.account["claims"] * (plan.positions == 0), {}
+    unpaid = unpaid_shares(plan, _LONGEST_CLAIM_YEARS) * claims
+    for kind, cells in by_label(kinds).items():
+        held = sum_from(unpaid[:, cells].sum(axis=1))
         shares[kind] = held[1 : len(plan.calendar) + 1] / (held[0] or 1) * (not plan.thesis)
     return shares
 
@@ -154,14 +153,12 @@ def _note_doubts(company: Company, plan: Plan, rows: Tables, findings: Findings)
         if any(line.kind == row["line"] and line.best_estimate < 0 for line in today.lines):
             message = say("This negative best estimate grows with premiums, and own funds with it.")
             findings.note(row.place("best_estimate"), message)
-    given = {*today.charges.added, *today.charges.fixed}
+    given = today.charges.names
     if "disability" in plan.covers and not given & {"health", *names_under("health_catastrophe")}:
         message = say("Disability bears no catastrophe risk without a health_catastrophe table.")
         findings.note(place, message)
-    if (
-        "death" in plan.covers
-        and "death" not in plan.covers[(plan.positions == 0) & (plan["exposure"] > 0)]
-    ):
+    sold_at_first = plan.covers[(plan.positions == 0) & (plan["exposure"] > 0)]
+    if "death" in plan.covers and "death" not in sold_at_first:
         message = say(
             "Death cover starts after the first year, so no life charge is estimated for it."
         )
@@ -187,13 +184,11 @@ def _outlook(
     """`environments` has that of the valuation date, then each year end's."""
     place, volumes = rows["balance_sheet"][0].place(), rows["volumes"]
     kinds = _kinds(plan, volumes, findings)
-    base = _year_just_ended(
-        plan, kinds, volumes, read_statutory(rows["balance_sheet"], findings) or {}
-    )
+    statutory = read_statutory(rows["balance_sheet"], findings) or {}
+    base = _year_just_ended(plan, kinds, volumes, statutory)
     if not any(line["premiums"] for line in base.values()):
-        findings.refuse(
-            place, say("This company needs premiums, now and in the plan's first year.")
-        )
+        message = say("This company needs premiums, now and in the plan's first year.")
+        findings.refuse(place, message)
     own = distinct_rows(rows["companies"], ("company",), findings)
     terms = own[0].cells if own else {column.key: column.default for column in COMPANIES.columns}
     weights = plan.account["premium"] * (plan.positions == 0)
@@ -224,20 +219,16 @@ def read_outlooks(inputs: Inputs, plan: Plan, findings: Findings) -> dict[str, O
     by_regime = {name: opening.under(regime) for name, regime in REGIMES.items()}
     in_force = (settings["regime"] or regime_at(date(year, 12, 31)).name for year in plan.calendar)
     environments = [opening, *(by_regime[name] for name in in_force)]
-    products = read_products(
-        inputs.tables, opening.rates.given if opening.rates else None, findings
-    )
+    products = read_products(inputs, opening, findings)
     unclaimed, outlooks = dict(products), {}
-    names = list(dict.fromkeys(plan.companies.tolist()))
-    for name, rows in _by_company(inputs, names, findings).items():
+    companies = by_label(plan.companies)
+    for name, rows in _by_company(inputs, list(companies), findings).items():
         if rows["balance_sheet"]:
             for row in rows["volumes"]:
                 row.one_of("product", products, findings)
             wanted = {squeeze(row["product"]) for row in rows["volumes"]}
             own = {key: unclaimed.pop(key) for key in list(unclaimed) if squeeze(key) in wanted}
-            if outlook := _outlook(
-                plan.only(plan.companies == name), rows, own, environments, findings
-            ):
+            if outlook := _outlook(plan.only(companies[name]), rows, own, environments, findings):
                 outlooks[name] = outlook
         elif stray := next((each[0] for each in rows.values() if each), None):
             message = say(

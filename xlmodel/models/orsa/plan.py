@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints, ratio
-from xlmodel.frameworks.orsa.plan import BY_AGE, Plan, merge_ages
-from xlmodel.models.orsa.experience import Experience
+from xlmodel.frameworks.orsa.plan import BY_AGE, COVERS, Plan, merge_ages
+from xlmodel.models.orsa.experience.observed import Spellings
+from xlmodel.models.orsa.experience.reading import Experience
 from xlmodel.models.orsa.inputs import DRIVERS, GROUP, TERMS_OF_BUSINESS
-from xlmodel.models.orsa.observed import Spellings
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row, distinct_rows
 from xlmodel.tables.settings import Settings
@@ -75,9 +75,8 @@ def _drivers(
                 "{column} is blank, and no experience gives it. Type it, or add past figures.",
                 column=key,
             )
-            findings.refuse(
-                row.place(key) if key in row.table else row.table.header_place(), message
-            )
+            place = row.place(key) if key in row.table else row.table.header_place()
+            findings.refuse(place, message)
     cap = row.get("max_months", np.inf)
     if row.get("months_paid", 0) > cap:
         findings.refuse(
@@ -111,8 +110,7 @@ def _note_omissions(table: PlanTable, findings: Findings) -> None:
             message = say("Blanks in {column}, taken as 0: {count}.", column=key, count=len(blank))
             findings.note(blank[0].place(key), message)
     plan = table.plan
-    for country, cover in dict.fromkeys(zip(plan.countries, plan.covers, strict=True)):
-        cells = np.flatnonzero((plan.countries == country) & (plan.covers == cover))
+    for (country, cover), cells in plan.series.items():
         if missing := sorted(set(plan.calendar) - set(plan.years[cells].tolist())):
             message = say(
                 "{series} has no row for {year}, and so no business.",
@@ -127,9 +125,7 @@ def _cost_shares(plan: Plan) -> Floats:
     shares = np.ones(len(plan))
     for country, year in set(zip(plan.countries, plan.years, strict=True)):
         own = (plan.countries == country) & (plan.years == year)
-        by_cover = [
-            plan["exposure"][own & (plan.covers == c)].sum() for c in np.unique(plan.covers)
-        ]
+        by_cover = [plan["exposure"][own & (plan.covers == cover)].sum() for cover in COVERS]
         shares[own] = np.nan_to_num(ratio(max(by_cover), sum(by_cover)), nan=1)
     return shares
 
@@ -161,9 +157,8 @@ def read_plan(
     )
     if settings["share_unit_cost"]:
         by_row = by_row.with_drivers({"cost_share": _cost_shares(by_row)})
-    numbers: dict[tuple[str, str, float], int] = {}
-    keys = ((spell(row["country"]), row["cover"], row["year"]) for row in rows)
-    cells = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+    numbers: dict[tuple[str, str, int], int] = {}
+    cells = np.array([numbers.setdefault(key, len(numbers)) for key in by_row.keys])
     table = PlanTable(rows, by_row, np.array([row.get("age", np.nan) for row in rows]), cells)
     _check_cells(table, findings)
     _note_omissions(table, findings)

@@ -8,9 +8,9 @@ from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.frameworks.orsa.plan import Plan
 from xlmodel.frameworks.orsa.risks import Risk, Risks, smallest_eigenvalue
 from xlmodel.models.model import Inputs
-from xlmodel.models.orsa.estimates import Estimate, estimate_of
+from xlmodel.models.orsa.experience.estimates import Estimate, estimate_of
+from xlmodel.models.orsa.experience.observed import Key
 from xlmodel.models.orsa.inputs import BOUNDS
-from xlmodel.models.orsa.observed import Key
 from xlmodel.models.orsa.scenarios import matching_cells
 from xlmodel.tables.cells import CellFault, read_cell
 from xlmodel.tables.columns import NUMBER, Column
@@ -36,9 +36,7 @@ def _past(
 ) -> list[Floats]:
     """For each cell, its yearly figures over their mean."""
     samples = []
-    for country, cover in zip(
-        plan.countries[cells].tolist(), plan.covers[cells].tolist(), strict=True
-    ):
+    for country, cover, _ in plan.only(cells).keys:
         found = estimate_of(estimates, country, cover, row["driver"])
         if found and len(found.values) >= FEWEST_PAST_YEARS and found.values.any():
             samples.append(found.values / found.values.mean())
@@ -57,10 +55,8 @@ def _risk(row: Row, plan: Plan, estimates: Mapping[Key, Estimate], findings: Fin
     driver, law = row["driver"], row["law"]
     matching = matching_cells(row, plan, findings) & (plan["exposure"] > 0)
     cells = np.flatnonzero(matching & ((plan[driver] != 0) | (driver == "yield")))
-    means, given = (
-        plan[driver][cells],
-        [k for k in ("deviation", "variation") if row[k] is not None],
-    )
+    means = plan[driver][cells]
+    given = [key for key in ("deviation", "variation") if row[key] is not None]
     if not len(cells):
         findings.refuse(row.place("driver"), say("No cell of the plan matches this row. Mend it."))
     if len(given) > (law != "resample"):

@@ -12,11 +12,14 @@ from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.frameworks.orsa.simulation import simulate
 from xlmodel.models.lights import AMBER, RED
 from xlmodel.models.model import Check, Inputs
-from xlmodel.models.orsa import accounts, board, budget, limits, past
-from xlmodel.models.orsa.chances import Chances
+from xlmodel.models.orsa.budget import read_budget
 from xlmodel.models.orsa.checks import orsa_checks
-from xlmodel.models.orsa.inputs import CENTRAL, DEFAULT_SIMULATIONS
+from xlmodel.models.orsa.experience.rows import experience_builders, samples
+from xlmodel.models.orsa.inputs import CENTRAL
+from xlmodel.models.orsa.outputs import accounts, board, budget, capital, limits
+from xlmodel.models.orsa.outputs.chances import Chances
 from xlmodel.models.orsa.scenarios import STANDARD, Scenario
+from xlmodel.models.orsa.settings import DEFAULT_SIMULATIONS
 from xlmodel.models.orsa.study import read_study
 from xlmodel.models.outputs import as_table, summary_rows
 from xlmodel.tables.problems import Findings
@@ -34,14 +37,13 @@ class OrsaRun:
     def __init__(self, inputs: Inputs, findings: Findings) -> None:
         self.inputs, self.study = inputs, read_study(inputs, findings)
         asked = inputs.settings["simulations"]
-        self.draws = int(
-            DEFAULT_SIMULATIONS * ("risks" in inputs.tables) if asked is None else asked
-        )
+        usual = DEFAULT_SIMULATIONS if "risks" in inputs.tables else 0
+        self.draws = usual if asked is None else int(asked)
         rows = sound_rows(inputs.tables.get("budget"))
-        self.overrides = budget.read_budget(rows, self.study, self.draws > 0, findings)
+        self.overrides = read_budget(rows, self.study, self.draws > 0, findings)
         names = (CENTRAL, *STANDARD, *self.study.expert_scenarios)
         self.scenario_name = self._chosen("scenario", names, findings) or CENTRAL
-        self.sample = self._chosen("sample", past.samples(self.study.experience), findings)
+        self.sample = self._chosen("sample", samples(self.study.experience), findings)
         findings.stop_if_any()
         if self.scenario_name in STANDARD and self.scenario_name not in self.study.scenarios:
             message = say("This scenario is not attainable. Choose another.")
@@ -79,8 +81,10 @@ class OrsaRun:
         if self.draws and "risks" not in tables:
             message = say("With no risks table, the simulation uses illustrative deviations.")
             findings.note(settings.place("simulations"), message)
-        for name in tables.keys() & {"risks", "correlations"} if not self.draws else ():
-            findings.note(tables[name].header_place(), say("This is not used without simulations."))
+        for name in ("risks", "correlations"):
+            if name in tables and not self.draws:
+                message = say("This is not used without simulations.")
+                findings.note(tables[name].header_place(), message)
         if self.scenario_name != CENTRAL:
             message = say(
                 "The accounts and capital show the scenario {name}.", name=self.scenario_name
@@ -99,7 +103,7 @@ class OrsaRun:
         return Scenario(study.plan) if name == CENTRAL else study.scenarios[name][0]
 
     @cached_property
-    def _projections(self) -> accounts.Projections:
+    def _projections(self) -> capital.Projections:
         return {name: self.study.projection(name, self.scenario) for name in self.study.outlooks}
 
     @cached_property
@@ -114,9 +118,8 @@ class OrsaRun:
 
     @cached_property
     def _budget(self) -> pd.DataFrame:
-        return budget.budget_rows(
-            self.study, self._simulate() if self.draws else None, self.overrides
-        )
+        chances = self._simulate() if self.draws else None
+        return budget.budget_rows(self.study, chances, self.overrides)
 
     @cached_property
     def _builders(self) -> dict[str, Callable[[], Any]]:
@@ -133,16 +136,16 @@ class OrsaRun:
             "out_plan": partial(accounts.plan_as_used, plan),
             "out_limits": partial(limits.cell_limits, study),
             "out_company_limits": partial(limits.company_limits, study),
-            **past.experience_builders(study.experience, self.sample),
+            **experience_builders(study.experience, self.sample),
         }
         if "death" in plan.covers:
             builders["out_mortality"] = partial(limits.mortality, study)
         if not np.isnan(study.table.ages).all():
             builders["out_ages"] = partial(limits.ages, study)
         if study.outlooks:
-            builders["out_balance_sheets"] = lambda: accounts.statutory(self._projections)
-            builders["out_solvency_sheets"] = lambda: accounts.economic(self._projections)
-            builders["out_capital"] = lambda: accounts.capital(self._projections)
+            builders["out_balance_sheets"] = lambda: capital.statutory(self._projections)
+            builders["out_solvency_sheets"] = lambda: capital.economic(self._projections)
+            builders["out_capital"] = lambda: capital.requirements(self._projections)
         if self.draws:
             builders["out_appetite"] = lambda: self._simulate().appetite
             builders["out_simulation"] = lambda: self._simulate().distribution
@@ -161,9 +164,8 @@ class OrsaRun:
     def figures(self, progress: Progress = no_progress) -> dict[str, float]:
         plan, years = self.scenario.plan, self._scenario_years
         lines = {name: amounts.sum() for name, amounts in plan.account.items()}
-        worst = (
-            years[~years["scenario"].isin(STANDARD)].groupby(["company", "scenario"])["grade"].max()
-        )
+        unsolved = years[~years["scenario"].isin(STANDARD)]
+        worst = unsolved.groupby(["company", "scenario"])["grade"].max()
         found = {
             "net_margin": lines["net_margin"],
             "first_year_margin": plan.by_year(plan.margin)[0],

@@ -9,8 +9,8 @@ from xlmodel.basis.arrays import Flags, Floats, ratio
 from xlmodel.experience.in_force import Movements
 from xlmodel.frameworks.orsa.plan import BY_AGE, FAMILIES, Plan, merge_ages
 from xlmodel.frameworks.orsa.projection import Outlook
+from xlmodel.models.orsa.experience.observed import Spellings
 from xlmodel.models.orsa.inputs import BOUNDS, CENTRAL, LEVELS
-from xlmodel.models.orsa.observed import Spellings
 from xlmodel.models.orsa.plan import PlanTable
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row
@@ -29,18 +29,15 @@ class Scenario:
 
 def matching_cells(row: Row, plan: Plan, findings: Findings) -> Flags:
     """Those of the row's country and cover."""
-    country = row.one_of("country", dict.fromkeys(plan.countries.tolist()), findings)
+    country = row.one_of("country", plan.countries.tolist(), findings)
     in_country = plan.countries == country if country else np.ones(len(plan), bool)
     return in_country & (plan.covers == row.get("cover", plan.covers))
 
 
 def _within(row: Row, values: np.ndarray, unit: str) -> Flags:
     low, high = row[f"from_{unit}"], row[f"to_{unit}"]
-    return (
-        (low is None or values >= low)
-        & (high is None or values <= high)
-        & np.ones(len(values), bool)
-    )
+    everywhere = np.ones(len(values), bool)
+    return everywhere & (low is None or values >= low) & (high is None or values <= high)
 
 
 def _shocked(

@@ -8,16 +8,16 @@ import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats
 from xlmodel.frameworks.orsa import limits
-from xlmodel.frameworks.orsa.plan import FAMILIES, Plan, reserve_weights
+from xlmodel.frameworks.orsa.plan import FAMILIES, Plan, by_label, reserve_weights
 from xlmodel.frameworks.orsa.projection import Outlook, Projection
 from xlmodel.frameworks.orsa.risks import Risks
 from xlmodel.frameworks.orsa.simulation import Experiment, Scope
 from xlmodel.models.model import Inputs
 from xlmodel.models.orsa.companies import read_outlooks
-from xlmodel.models.orsa.experience import Experience, read_experience
-from xlmodel.models.orsa.experience_inputs import EXPERIENCE_TABLES
+from xlmodel.models.orsa.experience.inputs import EXPERIENCE_TABLES
+from xlmodel.models.orsa.experience.observed import Spellings
+from xlmodel.models.orsa.experience.reading import Experience, read_experience
 from xlmodel.models.orsa.inputs import BOUNDS, CENTRAL, GROUP, LEVELS, LIMITED
-from xlmodel.models.orsa.observed import Spellings
 from xlmodel.models.orsa.plan import PlanTable, read_calendar, read_plan
 from xlmodel.models.orsa.risks import read_risks
 from xlmodel.models.orsa.scenarios import STANDARD, Scenario, read_scenarios
@@ -52,8 +52,7 @@ class Study:
 
     @cached_property
     def companies(self) -> dict[str, Flags]:
-        names = dict.fromkeys(self.plan.companies.tolist())
-        return {name: self.plan.companies == name for name in names}
+        return by_label(self.plan.companies)
 
     @cached_property
     def scopes(self) -> dict[Scope, Flags]:
@@ -61,7 +60,7 @@ class Study:
         return {
             WHOLE_GROUP: np.ones(len(plan), bool),
             **{("company", name): cells for name, cells in self.companies.items()},
-            **{("country", c): plan.countries == c for c in dict.fromkeys(plan.countries.tolist())},
+            **{("country", name): cells for name, cells in by_label(plan.countries).items()},
         }
 
     def central(self, scope: Scope) -> Floats:
@@ -158,12 +157,8 @@ def read_study(inputs: Inputs, findings: Findings) -> Study:
     rows = sound_rows(inputs.tables.get("plan"))
     if not rows or settings["valuation_date"] is None:
         raise InputError(findings.problems)
-    countries = [spell(row["country"]) for row in rows]
-    caps = {
-        (c, r["cover"]): r["max_months"]
-        for c, r in zip(countries, rows, strict=True)
-        if r["max_months"]
-    }
+    cells = [(spell(row["country"]), row["cover"], row["max_months"]) for row in rows]
+    caps = {(country, cover): months for country, cover, months in cells if months}
     experience = read_experience(inputs, read_calendar(rows, findings), caps, spell, findings)
     # What is blank for want of experience that could not be read is no fault of the plan's.
     past_is_sound = all(

@@ -8,8 +8,10 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, sum_from
 from xlmodel.basis.curves import Curve
+from xlmodel.frameworks.solvency.environment import Environment
 from xlmodel.frameworks.solvency.rules import REGIMES
 from xlmodel.frameworks.solvency.tree import NAMES, Charges, aggregate, names_under
+from xlmodel.models.model import Inputs
 from xlmodel.models.solvency.inputs import PRODUCT_PREMIUMS, PRODUCT_TABLES
 from xlmodel.tables.columns import EUR
 from xlmodel.tables.problems import Findings, Place
@@ -126,12 +128,12 @@ def _product(
 
 
 def read_products(
-    tables: Mapping[str, Table], curve: Curve | None, findings: Findings
+    inputs: Inputs, environment: Environment, findings: Findings
 ) -> dict[str, Product]:
     """By the name that follows scr_, reserves_ or cash_flows_."""
     found: dict[str, dict[str, Table]] = {}
     places: dict[str, Place] = {}
-    for name, table in tables.items():
+    for name, table in inputs.tables.items():
         if table.declared in PRODUCT_TABLES:
             family = table.declared.name
             product = name.removeprefix(family).removeprefix("_") or "product"
@@ -139,4 +141,5 @@ def read_products(
             own = found.setdefault(product, {})
             if _has_every_year(table, int(family == "cash_flows"), findings):
                 own[family] = table
+    curve = environment.rates.given if environment.rates else None
     return {name: _product(own, places[name], curve, findings) for name, own in found.items()}

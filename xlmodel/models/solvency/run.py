@@ -28,8 +28,7 @@ class SolvencyRun:
         self.inputs, settings = inputs, inputs.settings
         environment = read_environment(inputs, findings)
         self.rows = {each.name: sound_rows(inputs.tables.get(each.name)) for each in COMPANY_TABLES}
-        curve = environment.rates.given if environment.rates else None
-        products = read_products(inputs.tables, curve, findings)
+        products = read_products(inputs, environment, findings)
         if not inputs.tables:
             message = say("There is nothing to assess. Add assets, volumes or charges.")
             findings.refuse(settings.corner, message)

@@ -1,6 +1,4 @@
-"""The rows of the tables of elasticities and limits."""
-
-from typing import Any
+"""Elasticities and limits, by cell, company and age."""
 
 import numpy as np
 import pandas as pd
@@ -8,19 +6,89 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.frameworks.orsa import limits
 from xlmodel.frameworks.orsa.plan import FAMILIES
-from xlmodel.models.orsa.accounts import cell_keys
-from xlmodel.models.orsa.inputs import LEVELS, LIMITED
+from xlmodel.models.model import OutputTable
+from xlmodel.models.orsa.inputs import ANY_SCALE, COMPANY, EXPOSURE, LEVELS, LIMITED, YEAR
+from xlmodel.models.orsa.outputs.accounts import LINES
+from xlmodel.models.orsa.outputs.columns import (
+    CELL,
+    DRIVER,
+    SCENARIO,
+    Columns,
+    by_cell,
+    cell_keys,
+    levels,
+)
 from xlmodel.models.orsa.study import Study
+from xlmodel.models.outputs import balance
+from xlmodel.tables.columns import PREMIUM_RATE, SHARE, TEXT, YEARS, Column, Kind, Unit
 from xlmodel.tables.words import say
 
+_ELASTICITY = Column("elasticity", "Élasticité", Unit(Kind.NUMBER, "", "0.0000"), default=None)
+_SHOCKS = levels("shock", "Choc", SHARE, "Relative.")
+_VERDICT = Column("verdict", "Verdict", TEXT, "On the watch shock.")
+OUTPUTS = (
+    OutputTable(
+        "out_limits",
+        "Limits",
+        "Elasticities and risk limits",
+        "On the central plan. A limit, applied alone, takes its level's share off the cell's "
+        "margin.",
+        (
+            *CELL,
+            DRIVER,
+            _ELASTICITY,
+            *levels("limit", "Limite", ANY_SCALE),
+            Column("central", "Valeur centrale", ANY_SCALE),
+            *_SHOCKS,
+            balance("bump", "Effet de 1 %", "The change in margin when the driver rises by 1%."),
+            _VERDICT,
+        ),
+        keys=4,
+    ),
+    OutputTable(
+        "out_company_limits",
+        "Reverse stress",
+        "The shocks that take each company to its limits",
+        "One relative move in all cells. For coverage it lasts throughout; 0 means already "
+        "reached.",
+        (
+            *(COMPANY, SCENARIO, YEAR, DRIVER, _ELASTICITY, *_SHOCKS, _VERDICT),
+            *levels("coverage_shock", "Choc sur la couverture", SHARE),
+        ),
+        keys=3,
+    ),
+    OutputTable(
+        "out_mortality",
+        "Mortality limits",
+        "Limits on the death rate, with its effect on exposure",
+        "First-order figures: deaths also take contracts out of every cover.",
+        (
+            *(*CELL, Column("death_rate", "Taux de décès", PREMIUM_RATE), _ELASTICITY, *_SHOCKS),
+            *levels("limit", "Limite", PREMIUM_RATE),
+        ),
+        keys=3,
+    ),
+    OutputTable(
+        "out_ages",
+        "Ages",
+        "The plan by age",
+        "The elasticity is that of the cell's margin to the frequency at this age alone.",
+        (
+            *(*CELL, Column("age", "Âge", YEARS), Column("exposure", "Exposition", EXPOSURE)),
+            *(*LINES[:2], _ELASTICITY),
+        ),
+        keys=4,
+    ),
+)
 
-def attainable(values: Floats) -> list[float | str]:
+
+def _attainable(values: Floats) -> list[float | str]:
     """Beside words, numbers are held to the 15 digits that every spreadsheet keeps."""
     return [say("not attainable") if np.isnan(v) else float(f"{v:.15g}") + 0.0 for v in values]
 
 
-def _by_level(suffix: str, values: Floats) -> dict[str, Any]:
-    return {f"{level}_{suffix}": attainable(v) for level, v in zip(LEVELS, values, strict=True)}
+def _by_level(suffix: str, values: Floats) -> Columns:
+    return {f"{level}_{suffix}": _attainable(v) for level, v in zip(LEVELS, values, strict=True)}
 
 
 def _verdicts(study: Study, watch_shocks: Floats) -> list[str]:
@@ -30,11 +98,6 @@ def _verdicts(study: Study, watch_shocks: Floats) -> list[str]:
         say("implausible"),
     )
     return np.where(np.isnan(watch_shocks), say("not attainable"), words).tolist()
-
-
-def by_cell(parts: list[dict[str, Any]]) -> pd.DataFrame:
-    """Tables with a row for each cell, interleaved so that a cell's rows stand together."""
-    return pd.concat(map(pd.DataFrame, parts)).sort_index(kind="stable").reset_index(drop=True)
 
 
 def cell_limits(study: Study) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.experience import trends
-from xlmodel.models.orsa.observed import ALL_COVERS, Key, Observed, Spellings
+from xlmodel.models.orsa.experience.observed import ALL_COVERS, Key, Observed, Spellings
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row, distinct_rows
 from xlmodel.tables.words import say

@@ -1,4 +1,4 @@
-"""From contracts, claims and past figures to estimates of a plan's drivers."""
+"""The experience tables, read together into what fills the blanks of a plan."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,22 +10,17 @@ from xlmodel.basis.arrays import Floats
 from xlmodel.experience import patterns
 from xlmodel.experience.in_force import Generations, Movements
 from xlmodel.models.model import Inputs
-from xlmodel.models.orsa.estimates import (
+from xlmodel.models.orsa.experience.claims import observe_claims
+from xlmodel.models.orsa.experience.estimates import (
     Estimate,
     estimate_of,
     read_estimates,
     read_expenses,
     read_history,
 )
-from xlmodel.models.orsa.experience_inputs import EXPERIENCE_TABLES, MOVEMENT_RATES
-from xlmodel.models.orsa.observed import (
-    ALL_COVERS,
-    Key,
-    Observed,
-    Spellings,
-    observe_claims,
-    observe_policies,
-)
+from xlmodel.models.orsa.experience.inputs import EXPERIENCE_TABLES, MOVEMENT_RATES
+from xlmodel.models.orsa.experience.observed import ALL_COVERS, Key, Observed, Spellings
+from xlmodel.models.orsa.experience.policies import observe_policies
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row, distinct_rows, sound_rows
 from xlmodel.tables.words import say
@@ -55,10 +50,8 @@ class Experience:
             unpaid = self.observed.unpaid.get((country, cover))
             return None if unpaid is None else float(unpaid.sum())
         if driver == "exposure":
-            contracts, take_up = (
-                self.exposure(country, year),
-                self.value(country, cover, "take_up", year),
-            )
+            contracts = self.exposure(country, year)
+            take_up = self.value(country, cover, "take_up", year)
             return contracts and contracts * (1 if take_up is None else take_up)
         estimate = estimate_of(self.estimates, country, cover, driver)
         return float(estimate.projected[year - self.calendar.start]) if estimate else None
@@ -76,9 +69,8 @@ def _read_triangles(
 ) -> None:
     rows = distinct_rows(rows, ("country", "generation", "development_year"), findings)
     for (country,), own in _grouped(rows, spell).items():
-        sold, delays = (
-            np.array([int(r[k]) for r in own]) for k in ("generation", "development_year")
-        )
+        sold = np.array([int(row["generation"]) for row in own])
+        delays = np.array([int(row["development_year"]) for row in own])
         first, latest = int(sold.min()), (sold + delays).max()
         triangle = np.full((latest - first + 1, delays.max() + 1), np.nan)
         triangle[sold - first, delays] = [row["exposure"] for row in own]

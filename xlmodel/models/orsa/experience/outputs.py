@@ -3,9 +3,17 @@
 from dataclasses import replace
 
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.orsa.experience_inputs import DEVELOPMENT_YEAR, MOVEMENT_RATES, SHARE_UNPAID
-from xlmodel.models.orsa.inputs import COUNTRY, EXPOSURE, FROM_YEAR, MULTIPLE, TO_YEAR, YEAR
-from xlmodel.tables.columns import ANNUAL_RATE, COUNT, FACTOR, NUMBER, SHARE, TEXT, Column
+from xlmodel.models.orsa.experience.inputs import DEVELOPMENT_YEAR, MOVEMENT_RATES, SHARE_UNPAID
+from xlmodel.models.orsa.inputs import (
+    ANY_SCALE,
+    COUNTRY,
+    EXPOSURE,
+    FROM_YEAR,
+    MULTIPLE,
+    TO_YEAR,
+    YEAR,
+)
+from xlmodel.tables.columns import ANNUAL_RATE, COUNT, FACTOR, SHARE, TEXT, Column
 
 _SERIES = (COUNTRY, Column("cover", "Garantie", TEXT), Column("measure", "Mesure", TEXT))
 _EXPOSURE = Column("exposure", "Exposition", EXPOSURE)
@@ -13,7 +21,7 @@ _SAMPLE = "For the sample chosen in settings, beside a normal law with its mean 
 
 
 def _value(key: str, french: str, help: str = "") -> Column:
-    return Column(key, french, NUMBER, help, None)
+    return Column(key, french, ANY_SCALE, help, None)
 
 
 def _statistic(key: str, french: str, help: str = "") -> Column:
@@ -91,10 +99,8 @@ EXPERIENCE_OUTPUTS = (
         "Cumulated, at the end of each year from that of the sale.",
         (
             *(COUNTRY, DEVELOPMENT_YEAR, Column("earned", "Acquis", SHARE)),
-            *(
-                Column("unearned", "Non acquis", SHARE),
-                Column("upr_ratio", "Ratio de PPNA", MULTIPLE),
-            ),
+            Column("unearned", "Non acquis", SHARE),
+            Column("upr_ratio", "Ratio de PPNA", MULTIPLE),
         ),
         keys=2,
     ),
@@ -121,7 +127,8 @@ EXPERIENCE_OUTPUTS = (
             *(_value("mean", "Moyenne"), _value("deviation", "Écart type")),
             *(_value("minimum", "Minimum"), _value("lower_quartile", "Premier quartile")),
             *(_value("median", "Médiane"), _value("upper_quartile", "Troisième quartile")),
-            *(_value("maximum", "Maximum"), _value("student", "Student", "Tests a mean of zero.")),
+            _value("maximum", "Maximum"),
+            _value("student", "Student", "Tests a mean of zero."),
             *(_statistic("skewness", "Asymétrie"), _statistic("excess_kurtosis", "Aplatissement")),
             _statistic("ks_distance", "Distance de KS", "Kolmogorov-Smirnov."),
             _statistic("ks_limit", "Limite de KS", "At 5%, for an estimated mean and deviation."),

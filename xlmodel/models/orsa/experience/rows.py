@@ -9,8 +9,8 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.experience import normality
-from xlmodel.models.orsa.experience import Experience
-from xlmodel.models.orsa.experience_inputs import MOVEMENT_RATES
+from xlmodel.models.orsa.experience.inputs import MOVEMENT_RATES
+from xlmodel.models.orsa.experience.reading import Experience
 from xlmodel.models.outputs import stacked
 from xlmodel.tables.words import say
 
@@ -63,9 +63,7 @@ def _triangle(experience: Experience) -> Rows:
             "exposure": float(exposure),
             "factor": each.factors[delay - 1] if delay else np.nan,
             "generation_total": each.completed[row].sum(),
-            "status": say("observed")
-            if row < len(each.observed) and not np.isnan(each.observed[row, delay])
-            else say("projected"),
+            "status": say("observed") if row + delay < len(each.observed) else say("projected"),
         }
         for country, each in experience.generations.items()
         for (row, delay), exposure in np.ndenumerate(each.completed)
