@@ -90,6 +90,22 @@ def test_longer_claims_are_held_longer_in_the_reserve():
     assert sheets["claims_reserves"].tolist() == pytest.approx([1.5e6, 4.5e6, 6e6, 6e6])
 
 
+def test_a_catastrophe_takes_the_balances_of_every_age():
+    young = plain_plan(age=30, frequency=0.001, outstanding_balance=9000)
+    old = plain_plan(age=60, frequency=0.009, outstanding_balance=1000)
+    company = plain_company() | {"plan": pd.concat([young, old])}
+    others = frame("name amount", ("life_mortality", 0), ("life_expense", 0))
+    found = table("out_capital", charges=others, **company)["life"]
+    assert found.tolist() == pytest.approx([0.0015 * 1e5 * (9000 + 1000)] * 4)
+
+
+def test_a_composites_life_charges_follow_its_life_business():
+    plan = pd.concat([plain_plan(), plain_plan("unemployment", exposure=[1e5, 3e5, 9e5])])
+    company = plain_company() | {"plan": plan.assign(company="one")}
+    found = table("out_capital", charges=frame("name amount", ("life", 1e6)), **company)["life"]
+    assert found.tolist() == pytest.approx([1e6] * 4)
+
+
 def test_scaling_every_driver_scales_the_scr_by_ratios():
     # Without profits, only provisions move investments, and here they are all that is invested.
     plan = plain_plan(exposure=2e5, unit_cost=90)

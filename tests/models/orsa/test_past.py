@@ -61,6 +61,24 @@ def test_claims_fill_the_blanks_of_a_plan():
     assert "paid before they occurred" in results.notes[0].message
 
 
+def test_a_frequency_is_measured_on_those_who_took_the_cover_up():
+    history = frame(
+        "country cover measure year value",
+        ("FR", None, "exposure", 2016, 1000),
+        ("FR", "disability", "take_up", 2016, 0.25),
+    )
+    claims = frame("country cover occurrence_date count", ("FR", "disability", "2016-05-01", 5))
+    plan = plain_plan("disability", frequency=None)
+    found = table("out_plan", plan=plan, history=history, claims=claims)
+    assert found["frequency"].tolist() == pytest.approx([5 / 250] * 3)
+
+
+def test_a_loan_sold_at_a_months_end_matures_at_a_months_end():
+    policies = frame("id country start_date term_months", ("a", "FR", date(2015, 1, 31), 1))
+    found = table("out_exposure", plan=plain_plan(), policies=policies)
+    assert found["exposure"][0] == pytest.approx(28 / 365)
+
+
 def test_open_claims_are_completed_by_kaplan_meier():
     # Those who pass 2 months end at 3 or 7, with equal chances.
     durations, closed = np.array([1.0, 2, 3, 7]), np.array([True, False, True, True])

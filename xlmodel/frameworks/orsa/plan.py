@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from xlmodel.basis.arrays import Flags, Floats, Ints
+from xlmodel.basis.arrays import Flags, Floats, Ints, ratio
 
 Labels = NDArray[np.str_]
 COVERS = ("death", "disability", "unemployment")
@@ -18,6 +18,8 @@ FAMILIES = {
     "expenses": ("unit_cost", "fixed_expenses", "distribution_commission", "tax"),
 }
 """The drivers of each standard scenario. The first is the one that the scenario shocks."""
+NEUTRAL = {"cost_share": 1.0, "at_risk_scale": 1.0, "result": 1.0, "fine": 0.0}
+"""The drivers that are no column of the plan, at the values that change nothing."""
 
 
 def by_label(labels: Labels) -> dict[str, Flags]:
@@ -166,6 +168,10 @@ def merge_ages(rows: Plan, cells: Ints) -> Plan:
             sums = total(weights)
             merged[driver] = np.divide(total(weights * rows[driver]), sums, mean, where=sums > 0)
             weights = weights * rows[driver]
+    # The mean balance is that of deaths, and a catastrophe takes lives of every age.
+    at_risk = total(rows["exposure"] * rows["outstanding_balance"])
+    as_if_even = merged["exposure"] * merged["outstanding_balance"]
+    merged["at_risk_scale"] = np.nan_to_num(ratio(at_risk, as_if_even), nan=1)
     return rows.only(first).with_drivers(merged)
 
 

@@ -22,7 +22,8 @@ def cell_measures(plan: Plan) -> Measures:
     """What each cell brings to its line of business. A profit share hands losses back."""
     account, ceded = plan.account, plan["quota_share"]
     kept = 1 - ceded * (1 - plan["profit_share"])
-    unearned, at_risk = plan["upr_ratio"] * account["premium"], plan["outstanding_balance"]
+    unearned = plan["upr_ratio"] * account["premium"]
+    at_risk = plan["outstanding_balance"] * plan["at_risk_scale"]
     return {
         "premiums": account["premium"],
         "ceded_premiums": ceded * account["premium"],
@@ -190,6 +191,7 @@ class Projection:
         volumes = ("premiums", "reserves")
         for module, growth in {
             "market": self._investment_growth,
+            "life": self._growth(("premiums",), "life"),
             "health": self._growth(volumes, "income_protection", "health_slt"),
             "nonlife": self._growth(volumes, "miscellaneous"),
         }.items():

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints, ratio
-from xlmodel.frameworks.orsa.plan import BY_AGE, COVERS, Plan, merge_ages
+from xlmodel.frameworks.orsa.plan import BY_AGE, COVERS, NEUTRAL, Plan, merge_ages
 from xlmodel.models.orsa.experience.observed import Spellings
 from xlmodel.models.orsa.experience.reading import Experience
 from xlmodel.models.orsa.inputs import DRIVERS, GROUP, TERMS_OF_BUSINESS
@@ -130,6 +130,19 @@ def _cost_shares(plan: Plan) -> Floats:
     return shares
 
 
+def _note_repeated_costs(
+    rows: Sequence[Row], plan: Plan, experience: Experience, findings: Findings
+) -> None:
+    for row, (country, cover, _), share in zip(rows, plan.keys, _cost_shares(plan), strict=True):
+        by_contract = (country, cover, "unit_cost") not in experience.estimates
+        if row["unit_cost"] is None and by_contract and share < 1:
+            message = say(
+                "The estimated unit_cost is that of a contract, and each of its covers bears it "
+                "all. Set share_unit_cost to count it once."
+            )
+            findings.note(row.table.header_place("unit_cost"), message)
+
+
 def read_plan(
     rows: Sequence[Row],
     settings: Settings,
@@ -142,21 +155,21 @@ def read_plan(
     companies = [
         row.get("company", "life" if row["cover"] == "death" else "non_life") for row in rows
     ]
-    values = [_drivers(row, spell(row["country"]), experience, findings) for row in rows]
-    ones = np.ones(len(rows))
+    values = [_drivers(row, spell(row["country"]), experience, findings) | NEUTRAL for row in rows]
     by_row = Plan(
         countries=np.array(countries),
         covers=np.array([row["cover"] for row in rows]),
         companies=np.array([spell_company(name) for name in companies]),
         years=np.array([int(row["year"]) for row in rows]),
         calendar=experience.calendar,
-        drivers={key: np.array([each[key] for each in values]) for key in values[0]}
-        | {"cost_share": ones, "result": ones, "fine": 0 * ones},
+        drivers={key: np.array([each[key] for each in values]) for key in values[0]},
         thesis=settings["mode"] == "thesis",
         tax_credit=settings["tax_credit"],
     )
     if settings["share_unit_cost"]:
         by_row = by_row.with_drivers({"cost_share": _cost_shares(by_row)})
+    else:
+        _note_repeated_costs(rows, by_row, experience, findings)
     numbers: dict[tuple[str, str, int], int] = {}
     cells = np.array([numbers.setdefault(key, len(numbers)) for key in by_row.keys])
     table = PlanTable(rows, by_row, np.array([row.get("age", np.nan) for row in rows]), cells)

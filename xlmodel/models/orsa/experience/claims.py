@@ -73,8 +73,7 @@ def _payments(paid: pd.DataFrame, years: range) -> Floats:
 def _observe_cover(
     claims: pd.DataFrame, country: str, cover: str, day: date, found: Observed
 ) -> None:
-    exposed = found.find(country, cover, "exposure")
-    exposure = found.series[exposed] if exposed else {}
+    exposure = found.exposure(country, cover)
     years = range(min([int(claims["year"].min()), *exposure]), day.year + 1)
     positions, counts = claims["year"].to_numpy() - years.start, claims["count"].to_numpy()
     accepted = (claims["status"] == "accepted").to_numpy()
@@ -116,7 +115,7 @@ def observe_claims(
     claims["country"] = claims["country"].map({n: spell(n) for n in claims["country"].unique()})
     too_long: list[int] = []
     for (country, cover), own in claims.groupby(["country", "cover"], sort=False):
-        if not found.find(country, cover, "exposure"):
+        if not found.exposure(country, cover):
             message = say(
                 "{country} has claims but no exposure, and so no frequency.", country=country
             )

@@ -130,7 +130,8 @@ ESTIMATES = InputTable(
             "method",
             "Méthode",
             TEXT,
-            "Left blank, the last year for take-up, deaths and costs, and else the mean.",
+            "Left blank, the mean for acceptance, the size of claims and the frequency of all but "
+            "deaths; else the last year.",
             None,
             choices=dict.fromkeys(METHODS, ()),
         ),

@@ -33,9 +33,16 @@ class Observed:
         if known := {y: v for y, v in zip(years, values.tolist(), strict=True) if np.isfinite(v)}:
             self.series[key] = known
 
-    def find(self, country: str, cover: str, measure: str) -> Key | None:
-        keys = ((country, cover, measure), (country, ALL_COVERS, measure))
-        return next((key for key in keys if key in self.series), None)
+    def exposure(self, country: str, cover: str) -> dict[int, float]:
+        """The cover's own by year, or else the country's times any take-up of the cover."""
+        if own := self.series.get((country, cover, "exposure")):
+            return own
+        whole = self.series.get((country, ALL_COVERS, "exposure"), {})
+        shares = self.series.get((country, cover, "take_up"))
+        if not (shares := shares or self.series.get((country, ALL_COVERS, "take_up"))):
+            return whole
+        years, values = zip(*sorted(shares.items()), strict=True)
+        return {year: n * float(np.interp(year, years, values)) for year, n in whole.items()}
 
 
 def days_of(cells: pd.Series) -> Dates:

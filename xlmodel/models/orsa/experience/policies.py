@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, ratio
+from xlmodel.basis.dates import add_months
 from xlmodel.experience.exposure import by_calendar_year
 from xlmodel.frameworks.orsa.plan import COVERS
 from xlmodel.models.orsa.experience.observed import (
@@ -45,10 +46,8 @@ def observe_policies(
     )
     message = say("This is before the start. Mend one of the two dates.")
     table.refuse_rows(findings, ends < starts, "end_date", message)
-    months = starts.astype("datetime64[M]")
     terms = np.nan_to_num(table.numbers("term_months"), nan=12_000).astype(int)
-    maturities = (months + terms).astype("datetime64[D]") + (starts - months)
-    ends = np.minimum(np.fmin(ends, maturities), np.datetime64(after))
+    ends = np.minimum(np.fmin(ends, add_months(starts, terms)), np.datetime64(after))
     if later := np.flatnonzero(starts > np.datetime64(day)).tolist():
         message = say("Rows after the valuation date, left out: {count}.", count=len(later))
         findings.note(table.place(later[0], "start_date"), message)

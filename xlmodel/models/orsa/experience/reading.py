@@ -1,6 +1,6 @@
 """The experience tables, read together into what fills the blanks of a plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -23,7 +23,10 @@ from xlmodel.models.orsa.experience.observed import ALL_COVERS, Key, Observed, S
 from xlmodel.models.orsa.experience.policies import observe_policies
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import Row, distinct_rows, sound_rows
-from xlmodel.tables.words import say
+from xlmodel.tables.table import Table
+from xlmodel.tables.words import say, squeeze
+
+_OF_EXPOSURE = ("exposure", "take_up")
 
 
 @dataclass(frozen=True)
@@ -144,7 +147,37 @@ def _movements(
         findings.refuse(rows[0].place("opening_exposure"), message)
         return None
     rates = {column.key: np.array([row[column.key] for row in rows]) for column in MOVEMENT_RATES}
+    if not thesis and np.isinf(loan_months):
+        message = say("No loan term is known, so none matures. Give loan_months in earning.")
+        findings.note(rows[0].place("country"), message)
     return Movements.after(opening, rates, None if thesis else loan_months / 12)
+
+
+def _note_late_first_claims(
+    claims: Table, estimates: Mapping[Key, Estimate], findings: Findings
+) -> None:
+    """An extract of claims often starts later than that of contracts."""
+    for (country, cover, measure), each in estimates.items():
+        is_empty_at_first = each.values[0] == 0 and each.values.any()
+        if measure == "reported_frequency" and each.method != "last" and is_empty_at_first:
+            message = say(
+                "{series} has no claim before {year}, which lowers its frequency. If claims "
+                "are missing, set from_year in estimates.",
+                series=f"{country} {cover}",
+                year=each.years[each.values > 0][0],
+            )
+            findings.note(claims.header_place("occurrence_date"), message)
+
+
+def _note_other_countries(inputs: Inputs, planned: Container[str], findings: Findings) -> None:
+    """One may be misspelt, and the plan would then go without its figures."""
+    for table in (each for each in inputs.tables.values() if each.declared in EXPERIENCE_TABLES):
+        for position, country in table["country"].dropna().drop_duplicates().items():
+            if (squeeze(country) or country) not in planned:
+                message = say(
+                    "{country} is not in the plan, and gives it nothing.", country=country
+                )
+                findings.note(table.place(position, "country"), message)
 
 
 def read_experience(
@@ -154,17 +187,21 @@ def read_experience(
     spell: Spellings,
     findings: Findings,
 ) -> Experience:
+    """`spell` starts with the countries of the plan."""
+    _note_other_countries(inputs, spell, findings)
     settings, found = inputs.settings, Observed()
     day, thesis = settings["valuation_date"], settings["mode"] == "thesis"
     rows = {each.name: sound_rows(inputs.tables.get(each.name)) for each in EXPERIENCE_TABLES[2:]}
     policies, claims = (inputs.tables.get(name) for name in ("policies", "claims"))
     if policies and policies.sound.all():
         observe_policies(policies, day, thesis, spell, found, findings)
-    typed_exposures = [row for row in rows["history"] if row["measure"] == "exposure"]
-    read_history(typed_exposures, spell, found, findings)
+    # Claims are measured against typed exposures, and give way to other typed figures.
+    exposures = [row for row in rows["history"] if row["measure"] in _OF_EXPOSURE]
+    others = [row for row in rows["history"] if row["measure"] not in _OF_EXPOSURE]
+    read_history(exposures, spell, found, findings)
     if claims and claims.sound.all():
         observe_claims(claims, day, caps, spell, found, findings)
-    read_history([r for r in rows["history"] if r["measure"] != "exposure"], spell, found, findings)
+    read_history(others, spell, found, findings)
     cost_exposures = read_expenses(rows["expenses"], spell, found, findings)
     _read_triangles(rows["exposure_triangle"], spell, found, findings)
     _read_run_off(rows["run_off"], spell, found, findings)
@@ -173,6 +210,8 @@ def read_experience(
     estimates = read_estimates(
         rows["estimates"], found, cost_exposures, last_whole_year, calendar, spell, findings
     )
+    if claims:
+        _note_late_first_claims(claims, estimates, findings)
     generations = {
         country: Generations.complete(first, triangle, calendar[-1], settings["growth"])
         for country, (first, triangle) in found.triangles.items()
