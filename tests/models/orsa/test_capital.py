@@ -30,6 +30,45 @@ def test_a_steady_plan_by_hand():
     assert capital["mcr"][3] == 4e6
 
 
+def test_a_reinsured_books_accounts_follow_its_cash():
+    sizes, share = (1, 2, 1.5), 0.4
+    plan = plain_plan("disability", months_paid=30, quota_share=share)
+    held = {"investments": 20e6, "reinsurance": 3.9e6, "deferred_acquisition_costs": 1.2e6}
+    owed = {"unearned_premiums": 6e6, "claims_reserves": 3.75e6, "other_liabilities": 4e6}
+    company = plain_company() | {
+        "plan": plan.assign(exposure=[1e5 * size for size in sizes]),
+        "balance_sheet": frame("item amount", *held.items(), *owed.items(), ("equity", 11.35e6)),
+        "companies": frame("company payout foreseeable_dividends", ("non_life", 0.5, 1e6)),
+    }
+    sheets = table("out_balance_sheets", **company)
+
+    # Claims of 30 months leave 24 unpaid in their year, and 12 in the next. Of the 36 in the
+    # opening reserve, 12 last a year more. A fifth of unearned premiums is deferred commission.
+    cash, dividend, unearned, reserve, older = 20e6, 1e6, 6e6, 3.75e6, 3.75e6 / 3
+    for year, size in enumerate(sizes, start=1):
+        premium, claims, costs = 12e6 * size, 7.5e6 * size, 1e6 * size
+        result = (1 - share) * (premium - claims) - costs
+        more_unearned = premium / 2 - unearned
+        paid = reserve + claims - (0.8 * claims + older)
+        cash += premium + 0.8 * more_unearned - paid - share * (premium - claims) - costs
+        cash -= 0.25 * result + dividend
+        unearned, reserve, older = premium / 2, 0.8 * claims + older, 0.4 * claims
+        dividend = 0.5 * 0.75 * result
+        found = sheets.loc[year, ["investments", "claims_reserves", "reinsurance"]].tolist()
+        assert found == pytest.approx([cash, reserve, share * (unearned + reserve)])
+
+
+def test_life_charges_are_estimated_over_the_lines_duration():
+    volumes = frame("line best_estimate duration", ("life", 4e6, 3))
+    results = run(volumes=volumes, **plain_company())
+    mortality, expense, catastrophe = 0.15 * 3e6 * 3, (1.1 * 1.01 - 1) * 1e6 * 3, 0.0015 * 6e8
+    lapse = 0.4 * (6e6 - (4e6 - 1.5e6))
+    squares = mortality**2 + expense**2 + catastrophe**2 + lapse**2
+    cross = mortality * expense + (mortality + expense + lapse) * catastrophe + 2 * expense * lapse
+    capital = results["out_capital"]
+    assert capital["life"].tolist() == pytest.approx([sqrt(squares + 0.5 * cross)] * 4)
+
+
 def test_a_projected_year_is_what_the_solvency_model_makes_of_its_balance_sheet():
     plan = plain_plan("unemployment", exposure=[1e5, 1.5e5, 1.2e5], quota_share=0.3, os_ratio=0.5)
     plan["year"] += 9

@@ -100,6 +100,14 @@ def test_the_budget_is_the_larger_expected_loss_of_each_scenario():
     assert results["out_breaches"]["watch_any_driver"][0] == pytest.approx(1 - (1 - watch).prod())
 
 
+def test_a_standard_shock_moves_the_bad_outcome_by_its_own_cost():
+    results = run({"simulations": 200}, plan=plain_plan(), risks=TWO_RISKS[:1])
+    gaps = results["out_budget"].set_index("scenario")["quantile_gap"]
+    quantile = results["out_simulation"]["quantile"][0]
+    assert gaps["expenses"].tolist() == pytest.approx([6e5, 1.2e6])
+    assert gaps["volume"].tolist() == pytest.approx([0.1 * quantile, 0.2 * quantile])
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_an_alert_is_never_likelier_than_its_watch(seed):
     plan = printed("business_plan_inputs").eval("frequency = 3 * frequency")
