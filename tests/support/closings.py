@@ -167,6 +167,17 @@ def point_inputs(*points, product=(), rate=0.02, **given):
     }
 
 
+def a_year_on(point=(), survival=0.9):
+    """The point at closings 0 and 1, with as many policies left as `survival` says."""
+    first = POINT | dict(point)
+    later = {
+        "closing": 1,
+        "elapsed_months": first["elapsed_months"] + 12,
+        "count": survival * first["count"],
+    }
+    return first | {"closing": 0}, first | later
+
+
 def outstanding(point, month):
     capital, term, rate = point["capital"], point["term_months"], point["interest_rate"] / 12
     if month >= term or point["loan_type"] == "bullet":
@@ -225,3 +236,13 @@ def naive_bel(flows, rate):
     start = (1 + rate) ** -(flows.index / 12)
     upfront = flows[["acquisition", "expenses", "profit_share"]].sum(axis=1) - flows["premiums"]
     return (upfront + flows["claims"] / (1 + rate) ** (1 / 12)) @ start
+
+
+def naive_deviation(bel, product):
+    """The standard deviation that RISKS give, from eight projections of `bel(product)`."""
+    keys, deviations = ("death_loss_ratio", "disability_loss_ratio", "lapse_rate", "expenses"), []
+    for key, shock, volatility in zip(keys, RISKS["shock"], RISKS["volatility"], strict=True):
+        up, down = (bel(product | {key: product[key] * f}) for f in (1 + shock, 1 - shock))
+        deviations.append(volatility * (up - down) / (2 * shock))
+    lower = RISKS.iloc[:, 3:].astype(float).fillna(0).to_numpy()
+    return np.sqrt(deviations @ (lower + lower.T - np.eye(4)) @ deviations)

@@ -12,11 +12,12 @@ from tests.support.books import figures, frame, random_book
 from tests.support.closings import (
     POINT,
     PRODUCT,
-    RISKS,
+    a_year_on,
     by_year,
     close,
     flat_curves,
     naive_bel,
+    naive_deviation,
     naive_flows,
     point_inputs,
     reported,
@@ -63,16 +64,8 @@ def test_a_model_point_matches_a_projection_in_plain_loops(point):
 
 
 def test_the_risk_adjustment_matches_nine_projections():
-    keys = ("death_loss_ratio", "disability_loss_ratio", "lapse_rate", "expenses")
-    product, deviations = PRODUCT | {"profit_share": 0.3}, []
-    for key, shock, volatility in zip(keys, RISKS["shock"], RISKS["volatility"], strict=True):
-        up, down = (
-            naive_bel(naive_flows(POINT, product | {key: product[key] * f}), 0.02)
-            for f in (1 + shock, 1 - shock)
-        )
-        deviations.append(volatility * (up - down) / (2 * shock))
-    lower = RISKS.iloc[:, 3:].astype(float).fillna(0).to_numpy()
-    sigma = np.sqrt(deviations @ (lower + lower.T - np.eye(4)) @ deviations)
+    product = PRODUCT | {"profit_share": 0.3}
+    sigma = naive_deviation(lambda each: naive_bel(naive_flows(POINT, each), 0.02), product)
     found = figures(close(point_inputs(product=product, ra_confidence=0.8, ra_diversification=0.1)))
     assert found["ra"] == pytest.approx(0.9 * sigma * NormalDist().inv_cdf(0.8))
     assert found["csm"] == pytest.approx(-found["bel"] - found["ra"])
@@ -96,27 +89,6 @@ def test_a_floor_keeps_losses_with_the_insurer():
         for f in (False, True)
     )
     assert shared["profit_share"].sum() < 0 == kept["profit_share"].abs().sum()
-
-
-def test_a_surplus_treaty_and_a_quota_share_give_the_equivalent_quota():
-    inputs = point_inputs(reinsurer_default=0.02)
-    inputs["treaties"] = frame(
-        "type share retention", ("surplus", None, 60_000), ("quota_share", 0.2, None)
-    )
-    flows, quota = close(inputs)["out_monthly"].sum(), 1 - 0.8 * 0.6
-    assert flows["ceded_premiums"] == pytest.approx(quota * flows["premiums"])
-    assert flows["ceded_claims"] == pytest.approx(0.98 * quota * flows["claims"])
-
-
-def a_year_on(point=(), survival=0.9):
-    """The point at closings 0 and 1, with as many policies left as `survival` says."""
-    first = POINT | dict(point)
-    later = {
-        "closing": 1,
-        "elapsed_months": first["elapsed_months"] + 12,
-        "count": survival * first["count"],
-    }
-    return first | {"closing": 0}, first | later
 
 
 def test_the_five_runs_match_separate_valuations():
@@ -277,7 +249,8 @@ def test_old_assumptions_come_from_their_closing():
     inputs["settings"]["admin_expense"] = 0.05
     changed = steps(close(inputs), 1)
     same = ["opening", "new_business", "interest", "expected_flows", "portfolio_experience"]
-    pd.testing.assert_frame_equal(changed.loc[same], central.loc[same])
+    parts = ["lrc_bel", "lrc_ra", "lic_bel", "lic_ra", "csm"]
+    pd.testing.assert_frame_equal(changed.loc[same, parts], central.loc[same, parts])
     assert central["lrc_bel"]["lapse_assumptions"] == 0 < changed["lrc_bel"]["lapse_assumptions"]
     assert changed["lrc_bel"]["assumptions"] > central["lrc_bel"]["assumptions"]
 

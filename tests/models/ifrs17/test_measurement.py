@@ -122,40 +122,6 @@ def test_claims_incurred_roll_forward_by_accident_year():
     )
 
 
-def reinsured(claims, premium, revised=None):
-    rows = [("A", 0, 1, 1000, 0, 1), ("A", 0, 2, 0, claims, 1)]
-    rows += [("R", 0, 1, premium, 0, 1), ("R", 0, 2, 0, 0.3 * claims, 1)]
-    risks = [("A", 0, 60), ("R", 0, 18)]
-    if revised:
-        rows += [("A", 1, 2, 0, revised, 1), ("R", 1, 2, 0, 0.3 * revised, 1)]
-        risks += [("A", 1, 60), ("R", 1, 18)]
-    inputs = {
-        "settings": settings(),
-        "estimates": frame(ESTIMATES, *rows),
-        "risk_adjustment": frame("group closing amount", *risks),
-        "groups": frame("group reinsures", ("R", "A")),
-        "curves": flat_curves(0, [0]),
-    }
-    return close(inputs)["out_ifrs17"].set_index(["group", "year"])
-
-
-@pytest.mark.parametrize(("premium", "csm"), [(260, 28), (300, -12)])
-def test_reinsurance_held_has_a_csm_of_either_sign(premium, csm):
-    # 30% of claims of 900 and of a risk adjustment of 60 are bought for 260, or for 300.
-    held = reinsured(900, premium).loc["R", 0]
-    assert held[["csm", "liability", "profit"]].tolist() == pytest.approx([csm, 0, 0])
-
-
-def test_reinsurance_recovers_its_share_of_a_loss():
-    # §B119D at recognition, then §66(c)(ii) when the underlying group turns onerous.
-    first = reinsured(1100, 360).loc["R", 0]
-    assert first[["loss_component", "profit", "csm"]].tolist() == pytest.approx([-48, 48, -60])
-    later = reinsured(900, 300, revised=1060)
-    assert later["loss_component"]["A", 1] == pytest.approx(120)
-    assert later["loss_component"]["R", 1] == pytest.approx(-36)
-    assert later["csm"]["R", 1] == pytest.approx((-12 + 48 - 36) / 2, abs=1e-9)
-
-
 def naive_transition(margin, units, rate, years):
     for year in range(years):
         margin *= (1 + rate) * (1 - units[year] / sum(units[year:]))

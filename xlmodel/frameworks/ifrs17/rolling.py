@@ -5,8 +5,14 @@ from dataclasses import dataclass, field, replace
 
 from xlmodel.frameworks.ifrs17.valuation import Cash, Fulfilment, Measure, Options, Valuation
 
-RUNS = ("portfolio_experience", "assumptions", "lapse_assumptions")
-"""The steps from run 2 to run 4."""
+EXPERIENCE, NON_PERFORMANCE, ASSUMPTIONS, LAPSES = RUNS = (
+    "portfolio_experience",
+    "non_performance",
+    "assumptions",
+    "lapse_assumptions",
+)
+"""The steps from run 2 to run 4. The second is for reinsurance whose risk of default changes."""
+TO_CURRENT = "to_current"
 
 Change = tuple[float, float]
 """Of the best estimate and of the risk adjustment, for remaining coverage."""
@@ -20,7 +26,7 @@ class Balances:
     csm: float = 0.0
     loss_component: float = 0.0  # For reinsurance held, the loss-recovery component, negative.
     deferred_acquisition: float = 0.0  # paid and not yet amortised
-    recovery_share: float = 0.0  # For reinsurance held, its share of the underlying claims.
+    recovery_share: float = 0.0  # For reinsurance held, its share of future underlying claims.
 
     @property
     def liability(self) -> float:
@@ -77,10 +83,21 @@ class Movements:
         return self.actual.investment_component - self.expected.investment_component
 
     @property
+    def non_performance(self) -> Change:
+        """§67: a change in the reinsurer's risk of default, which the CSM does not absorb."""
+        return self.reestimates.get(NON_PERFORMANCE, (0.0, 0.0))
+
+    @property
     def future_service(self) -> Change:
         """§B96: the changes that the CSM absorbs, as far as it can."""
-        bel, ra = (sum(change[part] for change in self.reestimates.values()) for part in (0, 1))
+        changes = [change for step, change in self.reestimates.items() if step != NON_PERFORMANCE]
+        bel, ra = (sum(change[part] for change in changes) for part in (0, 1))
         return bel - self.future_premiums + self.investment_variance, ra
+
+    @property
+    def csm_adjustment(self) -> float:
+        """For future service: the part of those changes that is no loss or reversal."""
+        return self.losses - sum(self.future_service)
 
 
 NO_MOVEMENTS = Movements(Balances(), Balances())
@@ -91,10 +108,21 @@ def recognise(measure: Measure) -> Balances:
     return Balances(measure, max(-measure.locked.lrc, 0.0), max(measure.locked.lrc, 0.0))
 
 
-def recognise_held(measure: Measure, recovery_share: float, underlying: Balances) -> Balances:
-    """§65 and §66A: a CSM of either sign, and income on the underlying loss."""
-    recovery = -recovery_share * underlying.loss_component
-    return Balances(measure, recovery - measure.locked.lrc, recovery, 0.0, recovery_share)
+def recovery_share(ceded: Measure, gross: Measure, otherwise: float = 0.0) -> float:
+    """§B119D: the share of the underlying claims to come that reinsurance held will recover."""
+    return min(max(-ceded.claims / gross.claims, 0.0), 1.0) if gross.claims else otherwise
+
+
+def with_recovery(held: Balances, underlying: Balances) -> Balances:
+    """§66A and §C16A: income on the loss that the underlying group starts with."""
+    share = recovery_share(held.measure, underlying.measure)
+    recovery = -share * underlying.loss_component
+    return Balances(held.measure, held.csm + recovery, recovery, recovery_share=share)
+
+
+def recognise_held(measure: Measure, underlying: Balances | None) -> Balances:
+    """§65: a CSM of either sign. `underlying` is the group that is recognised with it, if any."""
+    return with_recovery(Balances(measure, -measure.locked.lrc), underlying or Balances())
 
 
 def first_closing(new: Balances, opens_the_books: bool) -> Movements:
@@ -112,7 +140,7 @@ def first_closing(new: Balances, opens_the_books: bool) -> Movements:
 def _reestimates(run_2: Change, observed: Observed) -> dict[str, Change]:
     """Whatever the runs leave is the effect of rates on a risk adjustment that is not split."""
     final = observed.measure.locked
-    last = "to_current" if observed.runs else "assumptions"
+    last = TO_CURRENT if observed.runs else ASSUMPTIONS
     changes, before = {}, run_2
     for name, after in (*observed.runs.items(), (last, (final.lrc_bel, final.lrc_ra))):
         changes[name], before = (after[0] - before[0], after[1] - before[1]), after
@@ -120,7 +148,7 @@ def _reestimates(run_2: Change, observed: Observed) -> dict[str, Change]:
 
 
 def _fulfilment(opening: Balances, observed: Observed, options: Options) -> Movements:
-    """Everything but the CSM and the loss component."""
+    """Everything but the closing CSM and the loss component."""
     start, end, cash = opening.measure, observed.measure.locked, observed.cash
     outlook = start.outlook
     ra_rate = outlook.rate if options.split_ra_finance else 0.0
@@ -137,14 +165,14 @@ def _fulfilment(opening: Balances, observed: Observed, options: Options) -> Move
     prior_ra = end.lic_ra * prior_lic / end.lic_bel if end.lic_bel else 0.0
     return Movements(
         opening,
-        Balances(observed.measure, recovery_share=opening.recovery_share),
+        Balances(observed.measure),
         expected=start.expected,
         actual=cash,
         expected_claims=start.expected.claims + outlook.latest_lic,
         incurred_claims=cash.claims + end.lic_bel - prior_lic,
         incurred_ra=end.lic_ra - prior_ra,
         past_service=(
-            cash.prior_claims + prior_lic - start.expected.prior_claims - outlook.prior_lic,
+            (cash.prior_claims - start.expected.prior_claims) + (prior_lic - outlook.prior_lic),
             prior_ra - start.locked.lic_ra - interest.lic_ra,
         ),
         interest=interest,
@@ -155,15 +183,57 @@ def _fulfilment(opening: Balances, observed: Observed, options: Options) -> Move
     )
 
 
-def _allocated_loss(year: Movements) -> tuple[float, float]:
-    """§50-52: the loss component keeps its share of outgo and risk. Its interest, and its end."""
-    start, loss = year.opening.measure, year.opening.loss_component
-    if (base := start.outgo + start.locked.lrc_ra) <= 0:
-        return 0.0, 0.0
+def _with_losses(year: Movements) -> Movements:
+    """§48-52: the loss component keeps its share of outgo and risk, then takes what the CSM
+    cannot. Favourable changes reverse it first.
+    """
+    start, end, loss = year.opening.measure, year.closing.measure, year.opening.loss_component
+    base = start.outgo + start.locked.lrc_ra
+    share = loss / base if base > 0 else 0.0
     run_off = year.expected_claims + year.expected.expenses
     interest = start.outlook.outgo - start.outgo + run_off + year.interest.lrc_ra
-    left = start.outlook.outgo + (start.locked.lrc_ra + year.interest.lrc_ra - year.ra_release)
-    return loss / base * interest, loss / base * max(left, 0.0)
+    base_left = start.outlook.outgo + (start.locked.lrc_ra + year.interest.lrc_ra - year.ra_release)
+    left = share * max(base_left, 0.0)
+
+    margin = year.opening.csm + year.csm_interest - sum(year.future_service)
+    loss = max(left - margin, 0.0)
+    has_ended = end.outgo + end.locked.lrc_ra <= 0  # §52: then no loss component is left.
+    closing = replace(
+        year.closing, csm=max(margin - left, 0.0), loss_component=0.0 if has_ended else loss
+    )
+    return replace(year, closing=closing, loss_interest=share * interest, losses=loss - left)
+
+
+def _with_recoveries(year: Movements, underlying: Movements) -> Movements:
+    """§66: the share recovered of the underlying losses and reversals goes to profit.
+
+    The loss-recovery component runs off with the underlying loss component, and is never more than
+    the share of it that is still to be recovered (§B119F).
+    """
+    opening = year.opening
+    share = recovery_share(year.closing.measure, underlying.closing.measure, opening.recovery_share)
+    added = underlying.new.loss_component  # §66A, where the cover was there first
+    loss = underlying.opening.loss_component + added
+    recovered = (opening.loss_component - share * added) / loss if loss else 0.0
+    left = recovered * (loss + underlying.loss_interest - underlying.loss_allocation)
+    most = -share * underlying.closing.loss_component
+    losses = -share * (added + underlying.losses)
+    closing = replace(
+        year.closing,
+        csm=opening.csm + year.csm_interest - sum(year.future_service) + losses,
+        loss_component=min(max(left - share * underlying.losses, most), 0.0),
+        recovery_share=share,
+    )
+    interest = recovered * underlying.loss_interest
+    return replace(year, closing=closing, loss_interest=interest, losses=losses)
+
+
+def _share_served(year: Movements, options: Options) -> float:
+    """§B119: the year's coverage units, over those of this year and the rest."""
+    units, future = year.actual.coverage_units, year.closing.measure.future_units
+    if options.discount_units:
+        future /= 1 + year.opening.measure.outlook.rate
+    return units / (units + future) if future else 1.0
 
 
 def roll(
@@ -171,39 +241,20 @@ def roll(
 ) -> Movements:
     """§44, or §66 for reinsurance held on an `underlying` group."""
     year = _fulfilment(opening, observed, options)
-    margin = opening.csm + year.csm_interest - sum(year.future_service)
-    if underlying is None:
-        loss_interest, allocated = _allocated_loss(year)
-        margin, loss = max(margin - allocated, 0.0), max(allocated - margin, 0.0)
-        losses = loss - allocated
-        if observed.measure.outgo + observed.measure.locked.lrc_ra <= 0:
-            loss = 0.0  # §52: none is left once the coverage has ended.
-    else:
-        share = -opening.recovery_share
-        loss_interest, losses = share * underlying.loss_interest, share * underlying.losses
-        margin, loss = margin + losses, share * underlying.closing.loss_component
-
-    # §B119: the year's coverage units, over those of this year and the rest.
-    future = observed.measure.future_units
-    if options.discount_units:
-        future /= 1 + opening.measure.outlook.rate
-    units = observed.cash.coverage_units
-    served = units / (units + future) if future else 1.0
-
-    deferred = amortisation = 0.0
+    year = _with_losses(year) if underlying is None else _with_recoveries(year, underlying)
+    served, margin = _share_served(year, options), year.closing.csm
+    paid = amortisation = 0.0
     if options.amortise_acquisition and underlying is None:
         paid = opening.deferred_acquisition + observed.cash.acquisition
         amortisation = served * (paid + observed.measure.future_acquisition)
-        deferred = paid - amortisation
-    closing = Balances(
-        observed.measure, margin * (1 - served), loss, deferred, opening.recovery_share
+    closing = replace(
+        year.closing, csm=margin * (1 - served), deferred_acquisition=paid - amortisation
     )
+    loss = opening.loss_component + year.loss_interest + year.losses
     return replace(
         year,
         closing=closing,
-        loss_interest=loss_interest,
-        loss_allocation=opening.loss_component + loss_interest + losses - loss,
-        losses=losses,
+        loss_allocation=loss - closing.loss_component,
         csm_release=margin * served,
         amortisation=amortisation,
     )

@@ -3,12 +3,15 @@
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.frameworks.ifrs17.rolling import RUNS, Balances, Movements
+from xlmodel.frameworks.ifrs17.rolling import NON_PERFORMANCE, RUNS, TO_CURRENT, Balances, Movements
 from xlmodel.frameworks.ifrs17.valuation import Fulfilment, Options
 
 PARTS = ("lrc_bel", "lrc_ra", "lic_bel", "lic_ra", "csm", "loss_component")
-COMPONENTS_100 = ("remaining_coverage", "loss_component", "incurred_claims")
-COMPONENTS_101 = ("bel", "ra", "csm")
+COMPONENTS = {
+    100: ("remaining_coverage", "loss_component", "incurred_claims"),
+    101: ("bel", "ra", "csm"),
+}
+"""The columns of each paragraph's reconciliation."""
 
 
 def _parts(**amounts: float) -> Floats:
@@ -66,6 +69,7 @@ def service_expense(year: Movements) -> dict[str, float]:
         "losses": year.new.loss_component + year.losses,
         "loss_component_used": -year.loss_allocation,
         "acquisition_amortisation": year.amortisation,
+        NON_PERFORMANCE: sum(year.non_performance),
     }
 
 
@@ -77,8 +81,8 @@ def accounts(year: Movements, options: Options) -> dict[str, float]:
     oci = rates if options.oci_option else 0.0
     finance = year.interest.total + year.csm_interest + rates - oci
     return {
-        "bel": current.lrc_bel + current.lic_bel,
-        "ra": current.lrc_ra + current.lic_ra,
+        "bel": current.bel,
+        "ra": current.ra,
         "csm": closing.csm,
         "loss_component": closing.loss_component,
         "revenue": income,
@@ -97,11 +101,12 @@ def accounts(year: Movements, options: Options) -> dict[str, float]:
 def analysis(year: Movements) -> dict[str, Floats]:
     """The steps of the five runs, by PARTS. Those before `closing` add up to it."""
     expected, actual = year.expected, year.actual
-    reestimates = {
-        name: _parts(lrc_bel=bel, lrc_ra=ra)
-        for name, (bel, ra) in {**dict.fromkeys(RUNS, (0.0, 0.0)), **year.reestimates}.items()
-    }
-    rates_on_ra = reestimates.pop("to_current", _parts())
+
+    def change(step: str) -> Floats:
+        bel, ra = year.reestimates.get(step, (0.0, 0.0))
+        return _parts(lrc_bel=bel, lrc_ra=ra)
+
+    runs = (step for step in RUNS if step != NON_PERFORMANCE or step in year.reestimates)
     upfront = expected.premiums - expected.acquisition - expected.expenses
     return {
         "opening": _balances(year.opening),
@@ -114,23 +119,21 @@ def analysis(year: Movements) -> dict[str, Floats]:
             lic_bel=year.expected_claims,
             loss_component=-year.loss_allocation,
         ),
-        **reestimates,
-        "future_service": _parts(
-            csm=year.losses - sum(year.future_service), loss_component=year.losses
-        ),
+        **{step: change(step) for step in runs},
+        "future_service": _parts(csm=year.csm_adjustment, loss_component=year.losses),
         "csm_release": _parts(csm=-year.csm_release),
         "current_year_variance": _parts(
             lic_bel=year.incurred_claims - year.expected_claims, lic_ra=year.incurred_ra
         ),
         "prior_year_variance": _parts(lic_bel=year.past_service[0], lic_ra=year.past_service[1]),
         "claims_paid": _parts(lic_bel=-actual.claims - actual.prior_claims),
-        "to_current": _curve_effect(year.closing) + rates_on_ra,
+        TO_CURRENT: _curve_effect(year.closing) + change(TO_CURRENT),
         "closing": _balances(year.closing),
     }
 
 
 def paragraph_100(year: Movements) -> dict[str, Floats]:
-    """By COMPONENTS_100, with the lines of §103 and §105."""
+    """By its COMPONENTS, with the lines of §103 and §105."""
 
     def split(parts: Floats) -> tuple[float, float, float]:
         lrc_bel, lrc_ra, lic_bel, lic_ra, csm, loss = parts
@@ -145,6 +148,7 @@ def paragraph_100(year: Movements) -> dict[str, Floats]:
         "acquisition_amortisation": (year.amortisation, 0, 0),
         "past_service": (0, 0, expense["past_service"]),
         "losses": (0, expense["losses"], 0),
+        NON_PERFORMANCE: (expense[NON_PERFORMANCE], 0, 0),
         "investment_components": (-actual.investment_component, 0, actual.investment_component),
         "finance": split(_finance(year)),
         "premiums_received": (actual.premiums, 0, 0),
@@ -156,7 +160,7 @@ def paragraph_100(year: Movements) -> dict[str, Floats]:
 
 
 def paragraph_101(year: Movements, held: bool) -> dict[str, Floats]:
-    """By COMPONENTS_101, with the lines of §104 and §105."""
+    """By its COMPONENTS, with the lines of §104 and §105."""
 
     def split(parts: Floats) -> tuple[float, float, float]:
         lrc_bel, lrc_ra, lic_bel, lic_ra, csm, _ = parts
@@ -181,6 +185,7 @@ def paragraph_101(year: Movements, held: bool) -> dict[str, Floats]:
         "estimates_adjusting_csm": np.array([bel, ra, -bel - ra]) * (1 - lost),
         "losses": (lost * bel, lost * ra, recovered),
         "past_service": (*year.past_service, 0),
+        NON_PERFORMANCE: (*year.non_performance, 0),
         "finance": split(_finance(year)),
         "premiums_received": (actual.premiums, 0, 0),
         "acquisition_paid": (-actual.acquisition, 0, 0),

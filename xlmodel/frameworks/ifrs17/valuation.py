@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from xlmodel.basis.arrays import Floats, sum_from
 from xlmodel.frameworks.ifrs17.flows import FUTURE, PresentValues
 from xlmodel.frameworks.ifrs17.risk import Estimate
@@ -31,6 +29,14 @@ class Fulfilment:
     @property
     def lrc(self) -> float:
         return self.lrc_bel + self.lrc_ra
+
+    @property
+    def bel(self) -> float:
+        return self.lrc_bel + self.lic_bel
+
+    @property
+    def ra(self) -> float:
+        return self.lrc_ra + self.lic_ra
 
     @property
     def total(self) -> float:
@@ -78,6 +84,7 @@ class Measure:
     outlook: Outlook = field(default_factory=Outlook)
     outgo: float = 0.0  # the locked-in value of future claims and expenses
     premiums: float = 0.0  # likewise
+    claims: float = 0.0  # the current value of future accidents
     prior_lic: float = 0.0  # the locked-in value of claims from before the year just ended
     future_units: float = 0.0
     future_acquisition: float = 0.0  # undiscounted
@@ -99,42 +106,61 @@ class Valuation:
         self._future_acquisition = sum_from(self.flows.acquisition)[::12]
         self._is_empty = not (self.flows.months_used or self._current_ra.any())
 
+    def _signed(self, **amounts: float) -> dict[str, float]:
+        return {name: self.sign * float(amount) for name, amount in amounts.items()}
+
     def _fulfilment(self, values: PresentValues, ra: Floats, year: int) -> Fulfilment:
-        amounts = values.lrc[year], ra[0, year], values.lic[year], ra[1, year]
-        return Fulfilment(*(self.sign * np.array(amounts)).tolist())
+        lrc_ra, lic_ra = ra[:, year]
+        amounts = self._signed(
+            lrc_bel=values.lrc[year], lrc_ra=lrc_ra, lic_bel=values.lic[year], lic_ra=lic_ra
+        )
+        return Fulfilment(**amounts)
 
     def _coming_year(self, year: int) -> tuple[Cash, Outlook]:
         flows, values, months = self.flows, self.locked, slice(12 * year, 12 * year + 12)
-        growth = values.discount[months.start : months.stop + 1] / values.discount[months.stop] - 1
         premiums, acquisition = flows.premiums[months], flows.acquisition[months]
         expenses = flows.expenses[months] + flows.profit_share[months]
         claims = flows.claims[:, FUTURE + year, months].sum(axis=0)
         prior_claims = flows.claims[:, : FUTURE + year, months].sum(axis=(0, 1))
-        lines = premiums, acquisition, expenses, claims, prior_claims, flows.investment[months]
-        cash = [*(self.sign * np.sum(lines, axis=1)).tolist(), float(self._units[year])]
-        on_flows = (premiums - acquisition - expenses) @ growth[:-1] - claims @ growth[1:]
-        closing = (
-            values.lrc[year] * growth[0] + on_flows,
-            values.lic[year] * growth[0] - prior_claims @ growth[1:],
-            values.lrc[year + 1],
-            self._locked_ra[0, year + 1],
-            values.outgo[year + 1],
-            values.latest_claims[year + 1],
-            values.earlier_claims[year + 1],
+        cash = self._signed(
+            premiums=premiums.sum(),
+            acquisition=acquisition.sum(),
+            expenses=expenses.sum(),
+            claims=claims.sum(),
+            prior_claims=prior_claims.sum(),
+            investment_component=flows.investment[months].sum(),
         )
-        return Cash(*cash), Outlook(float(growth[0]), *(self.sign * np.array(closing)).tolist())
+        # The interest from the start of each month to the end of the year.
+        growth = values.discount[months.start : months.stop + 1] / values.discount[months.stop] - 1
+        on_flows = (premiums - acquisition - expenses) @ growth[:-1] - claims @ growth[1:]
+        outlook = self._signed(
+            lrc_interest=values.lrc[year] * growth[0] + on_flows,
+            lic_interest=values.lic[year] * growth[0] - prior_claims @ growth[1:],
+            lrc_bel=values.lrc[year + 1],
+            lrc_ra=self._locked_ra[0, year + 1],
+            outgo=values.outgo[year + 1],
+            latest_lic=values.latest_claims[year + 1],
+            prior_lic=values.earlier_claims[year + 1],
+        )
+        units, rate = float(self._units[year]), float(growth[0])
+        return Cash(**cash, coverage_units=units), Outlook(rate, **outlook)
 
     def measure(self, year: int = 0) -> Measure:
         """At this closing, or `year` years later if all goes as expected."""
         if year >= self.flows.years or self._is_empty:
             return Measure()
+        expected, outlook = self._coming_year(year)
         return Measure(
             self._fulfilment(self.current, self._current_ra, year),
             self._fulfilment(self.locked, self._locked_ra, year),
-            *self._coming_year(year),
-            outgo=self.sign * float(self.locked.outgo[year]),
-            premiums=self.sign * float(self.locked.premiums[year]),
-            prior_lic=self.sign * float(self.locked.earlier_claims[year]),
+            expected,
+            outlook,
             future_units=float(self._future_units[year]),
-            future_acquisition=self.sign * float(self._future_acquisition[year]),
+            **self._signed(
+                outgo=self.locked.outgo[year],
+                premiums=self.locked.premiums[year],
+                claims=self.current.future_claims[:, year].sum(),
+                prior_lic=self.locked.earlier_claims[year],
+                future_acquisition=self._future_acquisition[year],
+            ),
         )

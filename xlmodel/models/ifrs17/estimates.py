@@ -10,7 +10,14 @@ from xlmodel.basis.blocks import Progress
 from xlmodel.frameworks.ifrs17.flows import EARLIER, LATEST, CashFlows
 from xlmodel.frameworks.ifrs17.risk import Given
 from xlmodel.models.ifrs17.declared.columns import MAX_YEARS
-from xlmodel.models.ifrs17.sources import Estimates, Group, Stress, View, gap_message
+from xlmodel.models.ifrs17.sources import (
+    Estimates,
+    Group,
+    Stress,
+    View,
+    gap_message,
+    no_units_message,
+)
 from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
@@ -103,11 +110,7 @@ class EstimatesSource:
         if len(coverage) and not rows["coverage_units"].any():
             place = self.table.place(coverage[0], "coverage_units")
             if is_new and closing == self.groups[name].cohort:
-                message = say(
-                    "{name} has no coverage units, so its CSM cannot be released. Give them.",
-                    name=name,
-                )
-                self.findings.refuse(place, message)
+                self.findings.refuse(place, no_units_message(name))
             else:
                 message = say(
                     "{name} has no coverage units left at closing {closing}, so its whole CSM is "
@@ -133,11 +136,7 @@ class EstimatesSource:
     def _read_groups(self, opened: Mapping[str, Group]) -> None:
         if (table := self.timeline.tables.get("groups")) is None:
             return
-        for key in ("group", "reinsures"):
-            refuse_unknown(table, key, {**opened, **self.groups}, self.findings)
-        held = {*table["group"][table["reinsures"].notna()], *(n for n in opened if opened[n].held)}
-        message = say("This group is itself reinsurance held. Name a group of contracts issued.")
-        table.refuse_rows(self.findings, table["reinsures"].isin(list(held)), "reinsures", message)
+        refuse_unknown(table, "group", {**opened, **self.groups}, self.findings)
         for name, portfolio, reinsures in _filled(table).itertuples(index=False):
             if name in self.groups and name not in opened:
                 self.groups[name] = replace(

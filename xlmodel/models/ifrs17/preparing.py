@@ -14,7 +14,7 @@ from xlmodel.models.ifrs17.declared import settings as declared
 from xlmodel.models.ifrs17.declared.contract_inputs import LOAN_TABLES, PROFIT_SHARE
 from xlmodel.models.ifrs17.estimates import EstimatesSource
 from xlmodel.models.ifrs17.sources import Group, Source, gap_message
-from xlmodel.models.ifrs17.timeline import LISTS, Timeline, collecting
+from xlmodel.models.ifrs17.timeline import LISTS, Timeline, collecting, refuse_unknown
 from xlmodel.models.model import Inputs
 from xlmodel.tables.cells import as_text
 from xlmodel.tables.problems import Findings
@@ -119,6 +119,14 @@ def _all_groups(
     return {group.name: group for group in order}
 
 
+def _check_reinsured(table: Table, groups: Mapping[str, Group], findings: Findings) -> None:
+    """Reinsurance given in `estimates` may cover a group from any source."""
+    refuse_unknown(table, "reinsures", groups, findings)
+    held = [name for name, group in groups.items() if group.held]
+    message = say("This group is itself reinsurance held. Name a group of contracts issued.")
+    table.refuse_rows(findings, table["reinsures"].isin(held), "reinsures", message)
+
+
 def _check_curves(
     timeline: Timeline,
     groups: Mapping[str, Group],
@@ -213,6 +221,8 @@ def prepare_ledger(inputs: Inputs, findings: Findings) -> Ledger:
         findings.stop_if_any()
 
     groups = _all_groups(opened, sources, findings)
+    if {"estimates", "groups"} <= set(tables):
+        _check_reinsured(tables["groups"], groups, findings)
     present = {
         k: {name for source in sources for name in source.present[k]} for k in timeline.closings
     }

@@ -39,7 +39,7 @@ class Ifrs17Run:
 
     def _of_contracts(self, source: ContractsSource) -> dict[str, Callable[[], Any]]:
         comparison, closed = Comparison(self.ledger, source), source.at(self.ledger.timeline.last)
-        compresses = bool(source.band) and any(each.runs[-1].reading for each in closed)
+        compresses = bool(source.band) and any(each.runs.final.reading for each in closed)
         compares = len(comparison.possible) > len({id(each) for each, _ in comparison.possible})
         makers: dict[str, tuple[Any, Callable[[], Any]]] = {
             "out_contracts": (source.closed, lambda: details.contracts(source)),

@@ -69,6 +69,10 @@ class Source(Protocol):
         """Its own groups at the last closing."""
 
 
+def no_units_message(name: str) -> str:
+    return say("{name} has no coverage units, so its CSM cannot be released. Give them.", name=name)
+
+
 def gap_message(name: str, closing: int) -> str:
     return say(
         "There is a gap in the closings: {name} goes on, but has no row at closing {closing}. "

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,11 @@ from xlmodel.tables.words import say
 _LINES = [line.name for line in fields(Cash)]
 _PARTS_OF_CLAIMS = ("prior_claims", "investment_component")
 """Left blank, each is as expected, up to the claims paid."""
+
+
+class Actual(NamedTuple):
+    cash: Cash
+    future_service_share: float = 0.0  # of the premium variance
 
 
 def _shared_out(cells: Mapping[str, float], expected: Sequence[Cash], sign: float) -> list[Cash]:
@@ -34,11 +40,18 @@ def _shared_out(cells: Mapping[str, float], expected: Sequence[Cash], sign: floa
 
 
 def _following(ceded: Cash, expected: Cash, actual: Cash) -> Cash:
-    """Reinsurance without its own row strays from its estimate as the underlying group does."""
+    """Reinsurance without its own row strays from its estimate as the underlying group does.
+
+    Claims on accident years that expected none are recovered as the other claims are.
+    """
+    claims = expected.claims + expected.prior_claims
+    recovered = (ceded.claims + ceded.prior_claims) / claims if claims else 0.0
 
     def line(key: str) -> float:
-        before = getattr(expected, key)
-        return getattr(ceded, key) * (getattr(actual, key) / before if before else 1.0)
+        own, before, after = (getattr(each, key) for each in (ceded, expected, actual))
+        if before:
+            return own * (after / before)
+        return own + recovered * after * (key in ("claims", "prior_claims"))
 
     return Cash(*map(line, _LINES))
 
@@ -97,22 +110,22 @@ class Actuals:
                 )
                 self.findings.refuse(self.table.place(row, "year"), message)
 
-    def cash(self, year: int, expected: Mapping[str, Cash]) -> dict[str, tuple[Cash, float]]:
-        """By group, the year's cash and the share of its premium variance for future service."""
+    def cash(self, year: int, expected: Mapping[str, Cash]) -> dict[str, Actual]:
+        """By group, from the cash that each expected in the year."""
         by_row: dict[int | None, list[str]] = {}
         for name in expected:
             by_row.setdefault(self._row(name, year), []).append(name)
-        without_row, actual = by_row.pop(None, []), dict[str, tuple[Cash, float]]()
+        without_row, actual = by_row.pop(None, []), dict[str, Actual]()
         for row, names in by_row.items():
             assert self.table is not None
             cells = {k: v for k, v in self.table.frame.iloc[row].items() if not pd.isna(v)}
             sign = -1.0 if self.groups[names[0]].held else 1.0
             shares = _shared_out(cells, [expected[name] for name in names], sign)
             future = cells.get("future_service_share", 0.0)
-            actual |= {name: (cash, future) for name, cash in zip(names, shares, strict=True)}
+            actual |= {name: Actual(cash, future) for name, cash in zip(names, shares, strict=True)}
         for name in without_row:
-            actual[name] = expected[name], 0.0
+            actual[name] = Actual(expected[name])
             if (covered := self.groups[name].reinsures) in actual:
                 cash, future = actual[covered]
-                actual[name] = _following(expected[name], expected[covered], cash), future
+                actual[name] = Actual(_following(expected[name], expected[covered], cash), future)
         return actual

@@ -32,8 +32,8 @@ def _curve_control(timeline: Timeline, group: Group, closing: int) -> float:
 def _amounts(balances: Balances, options: Options) -> dict[str, float]:
     measure, current = balances.measure, balances.measure.current
     return {
-        "bel": current.lrc_bel + current.lic_bel,
-        "ra": current.lrc_ra + current.lic_ra,
+        "bel": current.bel,
+        "ra": current.ra,
         "liability": balances.liability,
         "cumulative_oci": balances.curve_effect if options.oci_option else 0.0,
         "lic_bel": current.lic_bel,

@@ -22,6 +22,8 @@ from xlmodel.products.loan.reporting.lives import Lives
 from xlmodel.products.loan.reporting.model_points import LossRatios
 from xlmodel.products.loan.reporting.projection import Basis, no_totals, project, value_each
 from xlmodel.products.states import COVERS, DEATH
+from xlmodel.tables.problems import refusal
+from xlmodel.tables.words import say
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +116,21 @@ class Run:
         return margins
 
 
+def _ceded_sharing(part: Part, ceded: Floats, sharing: ProfitShare) -> ProfitShare:
+    """A `ceded_share` cedes its part of the profit share, and a treaty does not."""
+    by_quota = part.table.numbers("ceded_share") > 0 if part.has_points else np.zeros(1, bool)
+    if not by_quota.any():
+        return ProfitShare()
+    if sharing.share and (by_treaty := ceded.any(axis=1) & ~by_quota).any():
+        message = say(
+            "{name} has a profit share, so its points are all ceded by treaties or all by "
+            "ceded_share. Fill this one in, or part them into two portfolios.",
+            name=part.portfolio,
+        )
+        raise refusal(part.table.place(int(by_treaty.argmax()), "ceded_share"), message)
+    return sharing
+
+
 @dataclass(frozen=True)
 class Planner:
     """It sets runs up, and raises InputError for one that cannot be made."""
@@ -151,16 +168,14 @@ class Planner:
                 rates = np.zeros(0) if rates is None else rates[: 12 * book.years]
                 basis = LossRatios(shared, book.terms, np.repeat(ratios, 12, axis=1), rates)
         sharing = Product(timeline, part, assumed).sharing
-        has_quota = part.has_points and part.table["ceded_share"].notna().any()
+        ceded = books.ceded(part)
         layout = Layout(
             reading.book.settlement if reading else np.ones(1),
             reading.book.terms.claims_expense if reading else 0.0,
             timeline.setting("reinsurer_default", assumed),
             timeline.inputs.settings["coverage_units"],
             sharing,
-            sharing if has_quota else ProfitShare(),
+            _ceded_sharing(part, ceded, sharing),
         )
-        run = Run(
-            part, reading, basis, layout, self.risks[assumed], books.ceded(part), at == part.closing
-        )
-        return replace(run, lapse_factor=stress["lapse"])
+        risks, is_now = self.risks[assumed], at == part.closing
+        return Run(part, reading, basis, layout, risks, ceded, is_now, stress["lapse"])

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Ints
 from xlmodel.basis.blocks import Progress, no_progress, part_of
-from xlmodel.frameworks.ifrs17.rolling import RUNS
+from xlmodel.frameworks.ifrs17.rolling import ASSUMPTIONS, EXPERIENCE, LAPSES, NON_PERFORMANCE
 from xlmodel.models.ifrs17.contracts.books import Books
 from xlmodel.models.ifrs17.contracts.calibration import Calibrator
 from xlmodel.models.ifrs17.contracts.grouping import Grouping
@@ -23,21 +25,38 @@ from xlmodel.models.ifrs17.timeline import (
     collecting,
     refuse_unknown,
 )
+from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import Findings, InputError
 from xlmodel.tables.words import say
 
 
-@dataclass
-class Closed:
-    """One part with its groups, and the runs that close it."""
+@dataclass(frozen=True)
+class Runs:
+    """Those that close one part."""
 
-    part: Part
-    runs: list[Run]  # those of RUNS; at the first closing, the last of them alone
+    final: Run
+    steps: dict[str, Run]  # from the old assumptions to the final run; none at the first closing
     new_rows: Ints
     new_business: Run | None
+
+
+@dataclass(frozen=True)
+class Closed:
+    """One part with its runs and its groups."""
+
+    part: Part
+    runs: Runs
     codes: Ints  # by row
     names: list[str]  # by code
-    reinsured: set[str]
+
+    @cached_property
+    def reinsured(self) -> list[str]:
+        cedes = self.runs.final.ceded.sum(axis=1) > 0
+        return [self.names[code] for code in np.unique(self.codes[cedes])]
+
+    @property
+    def groups(self) -> list[str]:
+        return [*self.names, *(name + CEDED_SUFFIX for name in self.reinsured)]
 
 
 def _note_not_aged(parts: list[Part], findings: Findings) -> None:
@@ -74,23 +93,22 @@ class ContractsSource:
         _note_not_aged(parts, findings)
         findings.stop_if_any()
 
-        self.closed: list[Closed] = []
+        planned = []
         for part in parts:
             with collecting(findings):
-                self.closed.append(self._plan(part))
+                planned.append((part, self._plan(part)))
         findings.stop_if_any()
 
-        self._note_unused(findings)
-        for closed in self.closed:
-            self._note_no_reserves(closed, findings)
-
         grouping = Grouping(timeline, self.planner, opened, findings)
+        self.closed: list[Closed] = []
         self.groups: dict[str, Group] = {}
         self.present: dict[int, set[str]] = {closing: set() for closing in timeline.closings}
-        for closed in self.closed:
-            closed.codes, names = pd.factorize(grouping.names(closed.part), sort=True)
-            closed.names = names.tolist()
+        for part, runs in planned:
+            codes, names = pd.factorize(grouping.names(part), sort=True)
+            self.closed.append(closed := Closed(part, runs, codes, names.tolist()))
             self._add_groups(closed, grouping.groups)
+            self._note_no_reserves(closed, findings)
+        self._note_unused(findings)
 
     def _check_portfolios(self, parts: list[Part], findings: Findings) -> None:
         tables = self.timeline.tables
@@ -131,7 +149,7 @@ class ContractsSource:
                 findings.note(table.place(int(others.argmax()), "portfolio"), message)
 
     def _note_no_reserves(self, closed: Closed, findings: Findings) -> None:
-        part, paid_late = closed.part, len(closed.runs[-1].layout.settlement) > 1
+        part, paid_late = closed.part, len(closed.runs.final.layout.settlement) > 1
         needed = {"death_reserve": paid_late, "disability_reserve": part.has_points}
         for name in needed if part.closing > self.timeline.first else ():
             if needed[name] and name not in part.table:
@@ -142,94 +160,92 @@ class ContractsSource:
                 )
                 findings.note(part.table.header_place(), message)
 
-    def _plan(self, part: Part) -> Closed:
+    def _plan(self, part: Part) -> Runs:
         now, before, run = part.closing, part.closing - 1, self.planner.run
-        runs, new_rows = [run(part, now, now, now)], np.zeros(0, np.int64)
+        final, steps, new_rows = run(part, now, now, now), {}, np.zeros(0, np.int64)
         if now > self.timeline.first:
-            runs = [*(run(part, now, each, before).for_now for each in (before, now)), *runs]
+            steps[EXPERIENCE] = old = run(part, now, before, before).for_now
+            default = final.layout.reinsurer_default
+            if default != old.layout.reinsurer_default and final.ceded.any():
+                layout = replace(old.layout, reinsurer_default=default)
+                steps[NON_PERFORMANCE] = replace(old, layout=layout)
+            steps |= {ASSUMPTIONS: run(part, now, now, before).for_now, LAPSES: final}
             new_rows = np.flatnonzero(part.cohorts == now)
         new = run(part.rows(new_rows), before, before, before) if len(new_rows) else None
-        return Closed(part, runs, new_rows, new, np.zeros(0, np.int64), [], set())
+        return Runs(final, steps, new_rows, new)
 
     def _add_groups(self, closed: Closed, known: Mapping[str, Group]) -> None:
-        closing, cedes = closed.part.closing, closed.runs[-1].ceded.sum(axis=1) > 0
-        for code, name in enumerate(closed.names):
+        closing = closed.part.closing
+        self.present[closing].update(closed.groups)
+        for name in closed.names:
+            self.groups.setdefault(name, known[name])
+        for name in closed.reinsured:
             group, ceded = known[name], name + CEDED_SUFFIX
-            self.groups.setdefault(name, group)
-            self.present[closing].add(name)
-            if cedes[closed.codes == code].any():
-                held = replace(
-                    group, name=ceded, portfolio=group.portfolio + CEDED_SUFFIX, reinsures=name
-                )
-                if group.cohort < closing:  # A treaty that starts on older contracts.
-                    held = replace(held, cohort=closing, locked_in=closing)
-                self.groups.setdefault(ceded, known.get(ceded, held))
-                self.present[closing].add(ceded)
-                closed.reinsured.add(name)
+            portfolio = group.portfolio + CEDED_SUFFIX
+            held = replace(group, name=ceded, portfolio=portfolio, reinsures=name)
+            if group.cohort < closing:  # A treaty that starts on older contracts.
+                held = replace(held, cohort=closing, locked_in=closing)
+            self.groups.setdefault(ceded, known.get(ceded, held))
 
     def estimates(
         self, closed: Closed, run: Run, band: int | None, progress: Progress = no_progress
     ) -> Estimates:
-        codes, named = (
-            closed.codes[closed.new_rows] if run is closed.new_business else closed.codes,
-            {},
-        )
+        is_new = run is closed.runs.new_business
+        codes, named = closed.codes[closed.runs.new_rows] if is_new else closed.codes, Estimates()
         for code, (gross, ceded) in run.estimates(codes, band, progress).items():
             named[name := closed.names[code]] = gross
             if name in closed.reinsured:
                 named[name + CEDED_SUFFIX] = ceded
-        return dict(named)
+        return named
 
     def at(self, closing: int) -> list[Closed]:
         return [closed for closed in self.closed if closed.part.closing == closing]
 
+    def _view(self, closed: Closed, progress: Progress) -> View:
+        """Steps between which nothing changes are projected once."""
+        runs, found = closed.runs, dict[Any, Estimates]()
+        distinct = {run.signature: run for run in (*runs.steps.values(), runs.final)}
+        for done, (signature, run) in enumerate(distinct.items()):
+            stage = part_of(progress, done / len(distinct), (done + 1) / len(distinct))
+            found[signature] = self.estimates(closed, run, self.band, stage)
+        view = View(found[runs.final.signature])
+        view.runs = {step: found[run.signature] for step, run in runs.steps.items()}
+        if ceded := view.runs.get(NON_PERFORMANCE):
+            view.runs[NON_PERFORMANCE] = {n: e for n, e in ceded.items() if n not in closed.names}
+        if runs.new_business:
+            view.new_business = self.estimates(closed, runs.new_business, self.band)
+        if closed.part.has_points and "prior_reserves" not in closed.part.table:
+            view.unsplit_claims = set(view.estimates)
+        return view
+
     def view(self, closing: int, progress: Progress) -> View:
         view, parts = View(), self.at(closing)
         for done, closed in enumerate(parts):
-            runs = {run.signature: run for run in closed.runs}
-            edges = (done + np.linspace(0, 1, len(runs) + 1)) / len(parts)
-            found = {
-                signature: self.estimates(closed, run, self.band, part_of(progress, start, end))
-                for (signature, run), start, end in zip(
-                    runs.items(), edges, edges[1:], strict=False
-                )
-            }
-            steps = [found[run.signature] for run in closed.runs]
-            own = View(
-                steps[-1], runs=dict(zip(RUNS, steps, strict=True)) if len(steps) > 1 else {}
-            )
-            if closed.new_business:
-                own.new_business = self.estimates(closed, closed.new_business, self.band)
-            if closed.part.has_points and "prior_reserves" not in closed.part.table:
-                own.unsplit_claims = set(own.estimates)
-            view.add(own)
+            stage = part_of(progress, done / len(parts), (done + 1) / len(parts))
+            view.add(self._view(closed, stage))
         return view
 
     def can_calibrate(self, closed: Closed, method: str) -> bool:
+        if not (closed.part.has_points and closed.part.months.any()):
+            return False
         last = self.timeline.last
         try:
             self.planner.run(closed.part, last, last, last, Stress(calibration=method))
         except InputError:
             return False
-        return closed.part.has_points and bool(closed.part.months.any())
+        return True
 
     def restated(self, central: Estimates, stress: Stress) -> Estimates:
+        """Claims and expenses scale the flows. Anything else needs a new projection."""
         restated, last = Estimates(), self.timeline.last
-        factors = {
-            cover: stress["claims"] * stress[f"{cover}_claims"] for cover in ("death", "disability")
-        }
+        factors = {cover: stress["claims"] * stress[f"{cover}_claims"] for cover in COVERS}
         for closed in self.at(last):
-            names = (*closed.names, *(name + CEDED_SUFFIX for name in closed.reinsured))
-            estimates = {name: central[name] for name in names}
-            decrements = (
-                ("lapse",) if closed.part.has_points else ("lapse", "mortality", "incidence")
-            )
-            if any(stress[name] != 1 for name in decrements) or (
-                stress.calibration and self.can_calibrate(closed, stress.calibration)
-            ):
+            estimates = {name: central[name] for name in closed.groups}
+            decrements = ["lapse", *(() if closed.part.has_points else ("mortality", "incidence"))]
+            calibrates = stress.calibration and self.can_calibrate(closed, stress.calibration)
+            if calibrates or any(stress[name] != 1 for name in decrements):
                 run = self.planner.run(closed.part, last, last, last, stress).for_now
                 estimates = self.estimates(closed, run, self.band)
-            restated |= {
-                n: e.scaled(**factors, expenses=stress["expenses"]) for n, e in estimates.items()
-            }
+            for name, estimate in estimates.items():
+                restated[name] = estimate.scaled(**factors, expenses=stress["expenses"])
         return restated

@@ -136,6 +136,9 @@ _CLOSING_LINES = (
 )
 _OPENING, _PAST = balance("opening", "Ouverture"), flow("past_service", "Services passés")
 _LOSSES = flow("losses", "Pertes et reprises")
+_DEFAULT = flow(
+    "non_performance", "Risque de non-exécution", "Where reinsurer_default changes (§105(b))."
+)
 RECONCILIATION_100 = OutputTable(
     "out_reconciliation_100",
     "§100 by group",
@@ -145,7 +148,7 @@ RECONCILIATION_100 = OutputTable(
         *(c.GROUP, YEAR, COMPONENT, _OPENING, REVENUE),
         flow("claims_and_expenses", "Sinistres et frais"),
         flow("acquisition_amortisation", "Amortissement des frais d'acquisition"),
-        *(_PAST, _LOSSES, flow("investment_components", "Composantes investissement")),
+        *(_PAST, _LOSSES, _DEFAULT, flow("investment_components", "Composantes investissement")),
         *_CLOSING_LINES,
     ),
     keys=3,
@@ -160,7 +163,7 @@ RECONCILIATION_101 = OutputTable(
         flow("experience", "Écarts d'expérience"),
         flow("new_contracts", "Nouveaux contrats"),
         flow("estimates_adjusting_csm", "Estimations ajustant la CSM"),
-        *(_LOSSES, _PAST, *_CLOSING_LINES),
+        *(_LOSSES, _PAST, _DEFAULT, *_CLOSING_LINES),
     ),
     keys=3,
 )

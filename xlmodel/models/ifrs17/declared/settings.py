@@ -122,7 +122,7 @@ RISK_SETTINGS = (
         "reinsurer_default",
         "Défaut des réassureurs",
         SHARE,
-        "The share of future recoveries expected to be lost.",
+        "The share of future recoveries expected to be lost. A change in it goes to profit.",
         0.0,
         0,
         1,

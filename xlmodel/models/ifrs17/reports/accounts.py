@@ -1,6 +1,6 @@
 """A ledger's closings, gathered into statements and notes."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.ifrs17 import statements
-from xlmodel.frameworks.ifrs17.rolling import NO_MOVEMENTS, Movements
+from xlmodel.frameworks.ifrs17.rolling import NO_MOVEMENTS, NON_PERFORMANCE, Movements
 from xlmodel.models.ifrs17.closing.ledger import Closing, Ledger
 from xlmodel.models.ifrs17.closing.opening import closing_row
 from xlmodel.tables.words import say
@@ -25,6 +25,7 @@ def line_labels() -> dict[str, str]:
         "acquisition_amortisation": say("Acquisition cash flows amortised"),
         "past_service": say("Changes for past service"),
         "losses": say("Losses and reversals"),
+        NON_PERFORMANCE: say("Changes in the risk of reinsurers' default"),
         "investment_components": say("Investment components"),
         "csm_release": say("CSM released"),
         "ra_release": say("Risk adjustment released"),
@@ -85,6 +86,7 @@ class Accounts:
             for closing in ledger.closings
             if name in closing.years
         ]
+        self._default_changes = any(NON_PERFORMANCE in year.reestimates for *_, year in self.years)
         self.by_group = by_group(ledger, self.years)
         self.issued, self.held = _totals(self.by_group, ledger.timeline.closings)
 
@@ -165,47 +167,45 @@ class Accounts:
                 ]
         return rows
 
-    def _paragraph(
-        self, number: int
-    ) -> tuple[tuple[str, ...], Callable[[Movements, bool], Mapping[str, Floats]]]:
-        if number == 100:
-            return statements.COMPONENTS_100, lambda year, held: statements.paragraph_100(year)
-        return statements.COMPONENTS_101, statements.paragraph_101
+    def _paragraph(self, number: int, year: Movements, held: bool) -> dict[str, Floats]:
+        """The line of §105(b) is shown only in books where the risk of default has changed."""
+        is_100 = number == 100
+        lines = statements.paragraph_100(year) if is_100 else statements.paragraph_101(year, held)
+        if not self._default_changes:
+            del lines[NON_PERFORMANCE]
+        return {line: amounts + 0.0 for line, amounts in lines.items()}
 
     def reconciliation(self, paragraph: int) -> Rows:
-        (components, lay_out), rows = self._paragraph(paragraph), Rows()
+        rows = []
         for keys, year in self._rolled():
-            lines = lay_out(year, self.ledger.groups[keys["group"]].held)
+            lines = self._paragraph(paragraph, year, self.ledger.groups[keys["group"]].held)
             rows += [
-                {**keys, "component": name, **{line: row[at] + 0.0 for line, row in lines.items()}}
-                for at, name in enumerate(components)
+                {**keys, "component": name, **{line: row[at] for line, row in lines.items()}}
+                for at, name in enumerate(statements.COMPONENTS[paragraph])
             ]
         return rows
 
+    def _last_years(self, held: bool) -> list[Movements]:
+        return [y for name, y in self.last.years.items() if self.ledger.groups[name].held == held]
+
     def note(self, paragraph: int) -> dict[str, Any]:
-        (components, lay_out), labels = self._paragraph(paragraph), line_labels()
-        columns: dict[str, Any] = {"line": [labels[line] for line in lay_out(NO_MOVEMENTS, False)]}
+        labels, lines = line_labels(), self._paragraph(paragraph, NO_MOVEMENTS, False)
+        columns: dict[str, Any] = {"line": [labels[line] for line in lines]}
         for held in {False, *(group.held for group in self.ledger.groups.values())}:
-            years = (
-                y for name, y in self.last.years.items() if self.ledger.groups[name].held == held
-            )
-            total = (
-                np.sum([list(lay_out(y, held).values()) for y in (NO_MOVEMENTS, *years)], axis=0)
-                + 0.0
-            )
-            amounts = zip((*components, "total"), (*total.T, total.sum(axis=1)), strict=True)
-            columns |= {"held_" * held + key: column for key, column in amounts}
+            years, prefix = (NO_MOVEMENTS, *self._last_years(held)), "held_" * held
+            total = np.sum([[*self._paragraph(paragraph, y, held).values()] for y in years], axis=0)
+            for key, column in zip(statements.COMPONENTS[paragraph], total.T, strict=True):
+                columns[prefix + key] = column
+            columns[prefix + "total"] = total.sum(axis=1)
         return columns
 
     def csm_steps(self) -> dict[str, Any]:
-        years = [y for name, y in self.last.years.items() if not self.ledger.groups[name].held]
+        years = self._last_years(held=False)
         steps = {
             say("Opening balance"): sum(year.opening.csm for year in years),
             say("New contracts"): sum(year.new.csm for year in years),
             say("Interest"): sum(year.csm_interest for year in years),
-            say("Changes in estimates"): sum(
-                year.losses - sum(year.future_service) for year in years
-            ),
+            say("Changes in estimates"): sum(year.csm_adjustment for year in years),
             say("CSM released"): -sum(year.csm_release for year in years),
         }
         return {"step": list(steps), "amount": np.array(list(steps.values()), float) + 0.0}

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from xlmodel.frameworks.ifrs17.rolling import NON_PERFORMANCE
 from xlmodel.frameworks.ifrs17.statements import PARTS
 from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.terms import Terms, added
@@ -64,11 +65,12 @@ def ifrs17_checks(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
             terms.gaps(table, *lines, minus=("closing",)),
             NIL,
         )
+    default = [NON_PERFORMANCE] if NON_PERFORMANCE in tables[by_100] else []
     brought_forward = terms.figure("brought_forward")
     pairs |= {
         say("Both reconciliations give the same service result"): (
-            terms.total(by_100, *_SERVICE_100),
-            terms.total(by_101, *_SERVICE_101),
+            terms.total(by_100, *_SERVICE_100, *default),
+            terms.total(by_101, *_SERVICE_101, *default),
         ),
         say("Both reconciliations give the same liabilities"): (
             terms.total(by_100, "closing"),

@@ -117,8 +117,8 @@ def contracts(source: ContractsSource) -> pd.DataFrame:
 def model_points(source: ContractsSource) -> pd.DataFrame:
     frames = []
     for closed in source.at(source.timeline.last):
-        if closed.runs[-1].reading:
-            points, groups = closed.runs[-1].contracts(closed.codes, source.band)
+        if closed.runs.final.reading:
+            points, groups = closed.runs.final.contracts(closed.codes, source.band)
             premiums = (
                 points.details["annual_premium"]
                 if closed.part.has_points
@@ -148,7 +148,7 @@ def compression(ledger: Ledger, source: ContractsSource) -> Rows:
     rows, last, points = [], ledger.closings[-1], model_points(source)["group"].value_counts()
     discount = last.curves.discount(last.number, last.number)
     for closed in source.at(last.number):
-        exact = source.estimates(closed, closed.runs[-1].for_now, None)
+        exact = source.estimates(closed, closed.runs.final.for_now, None)
         for code, name in enumerate(closed.names):
             values, compressed = (
                 PresentValues(exact[name].flows, discount),
