@@ -59,6 +59,7 @@ DOUBTS = {
         "assets": frame("name class value", ("funds", "unit_linked", 100)),
         "volumes": VALUED.assign(line="unit_linked"),
     },
+    "no operational risk": {"volumes": VALUED.assign(line="unit_linked")},
     "its highest": {
         "volumes": frame("line diversification", ("miscellaneous", 0.5), ("miscellaneous", None))
     },

@@ -26,8 +26,10 @@ from xlmodel.tables.table import InputTable, Shape
 CENTRAL, GROUP, LEVELS = "central", "group", ("watch", "alert")
 EXPOSURE = Unit(Kind.NUMBER, "", "#,##0")
 MULTIPLE = Unit(Kind.NUMBER, "", "0.00")
-ANY_SCALE = Unit(Kind.NUMBER, "", "[>=1000]#,##0;[>=1]0.00;0.000000")
-"""For a column that holds amounts on some rows and rates on others."""
+ANY_SCALE = Unit(Kind.NUMBER, "", "[>=100]#,##0;[<0]-0.000000;0.000000")
+"""For a column that holds amounts on some rows and rates on others. A format with conditions
+needs its own section for negatives, or their sign is lost.
+"""
 MONTHLY_RATE = Unit(Kind.RATE, "%", "0.0000%")
 
 COUNTRY = Column("country", "Pays", TEXT, "Or any other segment.")

@@ -144,6 +144,9 @@ def note_volumes(today: Assessment, rows: Sequence[Row], findings: Findings) -> 
         if line.kind in ("life", "health_slt") and row["capital_at_risk"] is None:
             message = say("This line has no capital_at_risk, which lowers the MCR.")
             findings.note(row.place("capital_at_risk"), message)
+        if line.kind == "unit_linked" and not line.expenses:
+            message = say("This line has no expenses, and so no operational risk.")
+            findings.note(row.place("expenses"), message)
         if today.company.statutory and row["best_estimate"] is None and not row["product"]:
             message = say(
                 "With no best_estimate, this line is valued at {amount}.",
