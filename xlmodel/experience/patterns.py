@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from xlmodel.basis.arrays import Flags, Floats
-from xlmodel.experience.kaplan_meier import survival_at
+from xlmodel.basis.arrays import Flags, Floats, sum_from
+from xlmodel.experience.kaplan_meier import steps
 from xlmodel.experience.triangles import development_factors
 
 MONTHLY_UNEARNED_SHARE = 1 / 24
@@ -29,11 +29,12 @@ def unpaid_shares(paid: Floats) -> Floats:
     return np.trim_zeros(np.append(1.0, 1 - 1 / to_ultimate), "b")
 
 
-def completed_durations(durations: Floats, closed: Flags) -> Floats:
+def completed_durations(durations: Floats, closed: Flags, counts: Floats | float = 1.0) -> Floats:
     """An open claim gains what Kaplan-Meier expects of it, up to the longest duration seen."""
-    times = np.unique(np.append(0.0, durations))
-    survival = survival_at(np.full(len(durations), -1.0), durations, closed, times)[0]
-    area_beyond = np.append(np.cumsum((survival[:-1] * np.diff(times))[::-1])[::-1], 0)
-    at = np.searchsorted(times, durations)
+    times, at = np.unique(durations, return_inverse=True)
+    weights = np.broadcast_to(counts, len(at))
+    leaving, ending = (np.bincount(at, each).astype(float) for each in (weights, weights * closed))
+    survival = np.cumprod(steps(ending, sum_from(leaving)[:-1]).staying)
+    area_beyond = sum_from(survival[:-1] * np.diff(times))
     still = ~closed & (survival[at] > 0)
     return durations + np.divide(area_beyond[at], survival[at], np.zeros(len(at)), where=still)

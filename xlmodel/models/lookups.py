@@ -76,6 +76,11 @@ class PolicyKeys:
             guess=guess,
         )
 
+    def refuse_absent(self, name: str, row: int = 0, key: str | None = None) -> None:
+        """A table is missing, and this policy is the first to need it."""
+        message = say("This policy needs a table named {name}. Add it.", name=name)
+        self.findings.refuse(self.policies.place(row, key), message)
+
     def _as_numbers(self, key: str, values: pd.Series) -> pd.Series:
         cells = Distinct(values)
         numbers, faults = cells.read(

@@ -1,13 +1,16 @@
-"""The results tables that every priced product shares."""
+"""The declarations of the results tables and figures that models share."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from xlmodel.basis.arrays import Floats
+from xlmodel.models.frames import (  # noqa: F401
+    QUANTILES,
+    as_table,
+    by_year,
+    deviation,
+    simulation_columns,
+    stacked,
+    summary_rows,
+)
 from xlmodel.models.model import Chart, ChartKind, OutputTable
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
@@ -20,13 +23,11 @@ from xlmodel.tables.columns import (
     YEARS,
     Column,
 )
-from xlmodel.tables.words import say
 
 YEAR = Column("year", "Année", INDEX)
 DISCOUNT_FACTOR = Column(
     "discount_factor", "Facteur d'actualisation", FACTOR, "At the end of the period."
 )
-QUANTILES = {"quantile_5": 0.05, "quantile_50": 0.5, "quantile_95": 0.95, "quantile_99_5": 0.995}
 
 
 def flow(key: str, french: str, help: str = "") -> Column:
@@ -41,50 +42,6 @@ def balance(key: str, french: str, help: str = "") -> Column:
 def quotient(key: str, french: str, help: str = "") -> Column:
     """A ratio, which may not exist."""
     return Column(key, french, SHARE, help, default=None)
-
-
-def as_table(
-    declared: OutputTable, columns: Mapping[str, Any] | Sequence[Mapping[str, Any]]
-) -> pd.DataFrame:
-    """The declared columns that were computed, in their declared order."""
-    frame = pd.DataFrame(columns)
-    return frame[[column.key for column in declared.columns if column.key in frame]]
-
-
-def by_year(columns: Mapping[str, Any], first: int) -> dict[str, Any]:
-    return {"year": first + np.arange(len(next(iter(columns.values())))), **columns}
-
-
-def stacked(key: str, parts: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
-    """Tables one below the other, told apart by `key`."""
-    frames = (pd.DataFrame({key: name, **columns}) for name, columns in parts.items())
-    return pd.concat(frames, ignore_index=True)
-
-
-def deviation(draws: Floats) -> Floats:
-    """Across simulations, on the first axis. With a single one there is none."""
-    return draws.std(axis=0, ddof=1) if len(draws) > 1 else np.full(draws.shape[1:], np.nan)
-
-
-def simulation_columns(expected: Floats, draws: Floats) -> dict[str, Any]:
-    """Those of `out_simulation`, from claims by simulation and year."""
-    quantiles = np.quantile(draws, list(QUANTILES.values()), axis=0)
-    columns = {"claims_expected": expected, "claims_mean": draws.mean(axis=0)}
-    columns["claims_standard_deviation"] = deviation(draws)
-    columns["claims_standard_error"] = deviation(draws) / np.sqrt(len(draws))
-    return by_year(columns | dict(zip(QUANTILES, quantiles, strict=True)), 1)
-
-
-def summary_rows(declared: Sequence[Column], figures: Mapping[str, float]) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": f.key,
-            "value": figures[f.key],
-            "unit": f.unit.label,
-            "meaning": f"{f.label}. {say(f.help)}",
-        }
-        for f in declared
-    ]
 
 
 def reserves_table(*columns: Column) -> OutputTable:
@@ -157,7 +114,7 @@ HEADLINES = (
     *("best_estimate", "risk_margin", "scr", "statutory_reserves", "first_year_result"),
     *("pvfp", "cost_of_capital", "vif", "rorac", "vif_scr", "combined_ratio"),
 )
-_FIGURE = {figure.key: figure for figure in FIGURES}
+FIGURE = {figure.key: figure for figure in FIGURES}
 
 SUMMARY = OutputTable(
     "out_summary",
@@ -335,7 +292,7 @@ GROUPS = OutputTable(
     (
         GROUP,
         *(
-            replace(_FIGURE[key], summed=_FIGURE[key].unit is EUR)
+            replace(FIGURE[key], summed=FIGURE[key].unit is EUR)
             for key in ("pv_premiums", *HEADLINES, "loss_ratio", "new_business_margin")
         ),
     ),
@@ -351,7 +308,7 @@ GROUPS_BY_YEAR = OutputTable(
         YEAR,
         *_TECHNICAL_LINES,
         *_AFTER_TAX,
-        *(_FIGURE[key] for key in ("statutory_reserves", "best_estimate", "scr", "risk_margin")),
+        *(FIGURE[key] for key in ("statutory_reserves", "best_estimate", "scr", "risk_margin")),
     ),
     keys=2,
 )
@@ -362,7 +319,7 @@ SENSITIVITY_RESULTS = OutputTable(
     "Each row is a full rerun, opening reserves included. Changes are from the central run.",
     (
         Column("name", "Nom", TEXT),
-        *(_FIGURE[key] for key in HEADLINES),
+        *(FIGURE[key] for key in HEADLINES),
         balance("best_estimate_change", "Écart de meilleure estimation"),
         balance("scr_change", "Écart de SCR"),
         balance("vif_change", "Écart de VIF"),

@@ -1,6 +1,7 @@
 """What every product does with its list of policies: dates, rules across columns, and notes."""
 
 import numpy as np
+import pandas as pd
 
 from xlmodel.basis.arrays import Dates, Flags, Ints
 from xlmodel.basis.dates import completed_months
@@ -55,3 +56,8 @@ def note_unused_columns(keys: PolicyKeys) -> None:
             names=", ".join(unused),
         )
         keys.findings.note(policies.header_place(unused[0]), message)
+
+
+def random_streams(ids: np.ndarray) -> np.ndarray:
+    """Each policy's random numbers follow its id, so that other policies do not disturb them."""
+    return pd.util.hash_array(ids, categorize=False)

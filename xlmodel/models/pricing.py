@@ -11,7 +11,7 @@ from xlmodel.basis.curves import Curve
 from xlmodel.basis.limits import MAX_SIMULATIONS
 from xlmodel.frameworks.profitability import Economy
 from xlmodel.frameworks.reinsurance import Treaty
-from xlmodel.frameworks.solvency.capital import Volumes
+from xlmodel.frameworks.solvency.capital import Volumes, risk_margin
 from xlmodel.frameworks.solvency.rules import REGIMES, Regime, regime_at
 from xlmodel.tables.columns import ANNUAL_RATE, COUNT, EUR, FLAG, INDEX, NUMBER, SHARE, TEXT, Column
 from xlmodel.tables.settings import Settings
@@ -20,15 +20,27 @@ from xlmodel.tables.table import InputTable, Shape
 DEFAULT_SIMULATIONS = 1000
 """When a treaty needs simulations and their number is left out."""
 
+REGIME = Column(
+    "regime",
+    "Régime",
+    TEXT,
+    "The Solvency II rules. Left blank, the valuation date decides.",
+    None,
+    choices=dict.fromkeys(REGIMES, ()),
+)
+DEFERRED_TAX_LIABILITY = Column(
+    "deferred_tax_liability",
+    "Impôts différés passifs",
+    EUR,
+    "Net, at the valuation date. It caps the tax relief in the SCR.",
+    0.0,
+    0,
+)
+TAX_RATE = Column("tax_rate", "Taux d'impôt", SHARE, "On the technical result.", 0.25, 0, 1)
+SEED = Column("seed", "Graine", INDEX, "The same seed gives the same simulations.", 1, 0, 2**31)
+
 SOLVENCY_SETTINGS = (
-    Column(
-        "regime",
-        "Régime",
-        TEXT,
-        "The Solvency II rules. Left blank, the valuation date decides.",
-        None,
-        choices=dict.fromkeys(REGIMES, ()),
-    ),
+    REGIME,
     Column(
         "last_year_premiums",
         "Primes de l'exercice écoulé",
@@ -46,14 +58,7 @@ SOLVENCY_SETTINGS = (
         None,
         0,
     ),
-    Column(
-        "deferred_tax_liability",
-        "Impôts différés passifs",
-        EUR,
-        "Net, at the valuation date. It caps the tax relief in the SCR.",
-        0.0,
-        0,
-    ),
+    DEFERRED_TAX_LIABILITY,
 )
 ACCOUNT_SETTINGS = (
     Column(
@@ -68,7 +73,7 @@ ACCOUNT_SETTINGS = (
     Column(
         "investment_expense", "Frais de placement", ANNUAL_RATE, "Taken off the yield.", 0.0, 0, 0.1
     ),
-    Column("tax_rate", "Taux d'impôt", SHARE, "On the technical result.", 0.25, 0, 1),
+    TAX_RATE,
     Column(
         "carry_losses_forward",
         "Report des déficits",
@@ -96,7 +101,7 @@ SIMULATION_SETTINGS = (
         0,
         MAX_SIMULATIONS,
     ),
-    Column("seed", "Graine", INDEX, "The same seed gives the same simulations.", 1, 0, 2**31),
+    SEED,
 )
 SOLVER_SETTINGS = (
     Column(
@@ -180,6 +185,10 @@ class Company:
         last = premiums[0] if last is None else last
         earned = np.concatenate([[last if earlier is None else earlier, last], premiums])
         return Volumes(earned[1:], earned[:-1], best_estimate)
+
+    def risk_margin(self, scr: Floats) -> Floats:
+        """By year end, from the SCR that a transferee would hold at each."""
+        return risk_margin(scr, self.curve.discount(np.arange(len(scr) + 1.0)), self.regime)
 
     def net_yield(self, economy: Economy) -> Floats:
         """By year from 1."""

@@ -14,10 +14,11 @@ from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 _FIRST_BIRTH_YEAR = BIRTH_YEAR.low
-_CUT_SHORT = 0.05
-"""A whole table of survivors ends with less than this share of its lives."""
+_OLDEST_NEEDED = 100
+"""A whole life table may stop, or make death certain, from this age."""
 _BY_SEX = {"rate": ("male", "female"), "lx": ("male_lx", "female_lx")}
-_OTHER_FORMS = {"male", "female", "lx", "male_lx", "female_lx", "table", "completed_years"}
+_SURVIVORS = {"lx", *_BY_SEX["lx"]}
+_OTHER_FORMS = {"male", "female", *_SURVIVORS, "table", "completed_years"}
 
 
 def _long_form(table: Table, findings: Findings) -> pd.DataFrame | None:
@@ -82,7 +83,8 @@ def _from_survivors(table: Table, frame: pd.DataFrame, findings: Findings) -> pd
             "age",
             say("Survivors need every age. Add the ages before this one."),
         )
-        if len(part) and survivors[-1] > _CUT_SHORT * survivors[0]:
+
+        if len(part) and survivors[-1] > 0.05 * survivors[0]:
             message = say("Survivors stop at this age, so nobody outlives it. Add any later ages.")
             findings.note(table.place(part["row"].iloc[-1], "age"), message)
         parts.append(
@@ -106,7 +108,7 @@ def _from_names(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.Dat
 
 def plain_table(table: Table, findings: Findings) -> Table | None:
     """The same table as keys and plain values, or None if it cannot be read that far."""
-    if set(table.faults) & {*table.undeclared, "table", "lx", "male_lx", "female_lx"}:
+    if set(table.faults) & {*table.undeclared, "table", *_SURVIVORS}:
         return None
     if "policy_year" in table and {0, 1} <= set(table["policy_year"]):
         message = say(
@@ -137,3 +139,42 @@ def plain_table(table: Table, findings: Findings) -> Table | None:
     rows = frame.pop("row").to_numpy()
     known = {column.key: column for column in (AGE, BIRTH_YEAR, POLICY_YEAR, SEX)}
     return replace(table.rows(rows), columns=known | dict(table.columns)).with_frame(frame)
+
+
+def plain_rates(table: Table, findings: Findings) -> Table | None:
+    """A plain table that is sure to have its `rate`."""
+    plain = plain_table(table, findings)
+    if plain and "rate" not in plain:
+        message = say(
+            "{table} has no column {name}. Add it, or map your header to it in a columns table.",
+            table=table.name,
+            name="rate",
+        )
+        findings.refuse(table.header_place(), message)
+        return None
+    return plain
+
+
+def note_short_life_table(given: Table, plain: Table, oldest_age: int, findings: Findings) -> None:
+    """One note if a table of deaths does not reach the oldest age covered.
+
+    Survivors end in certain death at their last age. Rates run on from their last row, which is
+    taken to be meant for a band as wide as the one before.
+    """
+    if "age" not in given or "rate" not in plain or len(ages := np.unique(plain["age"])) < 2:
+        return
+    oldest_age, is_last = min(oldest_age, _OLDEST_NEEDED - 1), plain["rate"] >= 1
+    if _SURVIVORS & set(given.frame) or max(given.numbered, default=0) >= _FIRST_BIRTH_YEAR:
+        others = [key for key in plain.undeclared if key != "age"]  # A factor may hide the 1.
+        is_last = ~plain.frame.assign(series=0).duplicated(["series", *others], keep="last")
+    if (is_last := is_last & (plain["age"] <= oldest_age)).any():
+        message = say("Survivors stop at this age, so nobody outlives it. Add any later ages.")
+        row = np.searchsorted(given.origin.rows, plain.origin.rows[plain["age"][is_last].idxmin()])
+        findings.note(given.place(int(row), "age"), message)
+    elif 2 * ages[-1] - ages[-2] <= oldest_age:
+        message = say(
+            "The table stops at age {last}, and cover runs beyond it. Extend it, unless its last "
+            "row is meant for all later ages.",
+            last=int(ages[-1]),
+        )
+        findings.note(given.header_place(), message)

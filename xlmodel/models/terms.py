@@ -1,11 +1,16 @@
 """The sides of a check, each a formula over the results with its value."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import pandas as pd
 
+from xlmodel.frameworks.solvency.aggregation import BSCR
 from xlmodel.models.model import Term
+
+NIL = Term("0", 0.0)
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,15 @@ class Terms:
             self.tables[table][list(plus)].sum().sum() - self.tables[table][list(minus)].sum().sum()
         )
         return Term(formula.removeprefix("+"), float(value))
+
+    def gaps(self, table: str, *plus: str, minus: tuple[str, ...]) -> Term:
+        """The same row by row and without sign, so that errors cannot cancel."""
+        frame = self.tables[table]
+        gaps = frame[list(plus)].sum(axis=1) - frame[list(minus)].sum(axis=1)
+        first, taken = ([f"{{{table}.{key}}}" for key in keys] for keys in (plus, minus))
+        return Term(
+            f"SUMPRODUCT(ABS({'-'.join(['+'.join(first), *taken])}))", float(gaps.abs().sum())
+        )
 
     def figure(self, *plus: str, minus: tuple[str, ...] = ()) -> Term:
         """Figures of the summary, added and taken away."""
@@ -43,3 +57,20 @@ class Terms:
 
 def added(*terms: Term) -> Term:
     return Term("+".join(term.formula for term in terms), sum(term.value for term in terms))
+
+
+def number(value: float) -> Term:
+    """A value that no results table shows."""
+    return Term(f"{value:.15G}", float(value))
+
+
+def bscr_of(modules: Mapping[str, Term]) -> Term:
+    """Some of the BSCR's modules, by name, aggregated."""
+    at = {name: BSCR.risks.index(name) for name in modules}
+    pairs = [
+        (weight * (1 + (one != other)), modules[other], modules[one])
+        for one, other in combinations_with_replacement(modules, 2)
+        if (weight := BSCR.correlations[at[one], at[other]])
+    ]
+    formula = "+".join(f"{weight:g}*{a.formula}*{b.formula}" for weight, a, b in pairs)
+    return Term(f"SQRT({formula})", math.sqrt(sum(w * a.value * b.value for w, a, b in pairs)))

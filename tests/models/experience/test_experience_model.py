@@ -350,7 +350,7 @@ def test_problems_come_together():
         "claims!E5: 'soon' is not a date",
         "no column end_date",
         "no column cover",
-        "first_age is after",
+        "first_age cannot be above",
     ):
         assert text in found
     early = {"settings": SETTINGS | {"valuation_date": date(2000, 1, 1)}, **drawn(3000)}

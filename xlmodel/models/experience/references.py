@@ -17,7 +17,7 @@ from xlmodel.models.bases import read_continuance
 from xlmodel.models.experience.flags import OK
 from xlmodel.models.experience.study import ALL, Segment, Study
 from xlmodel.models.lookups import lookup_of
-from xlmodel.models.rate_forms import plain_table
+from xlmodel.models.rate_forms import plain_rates
 from xlmodel.tables.cells import as_category
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
@@ -73,17 +73,8 @@ def _at_ages(
 def reference_incidence(
     given: Table | None, sexes: list[str], ages: range, findings: Findings
 ) -> dict[str, Reference]:
-    table = plain_table(given, findings) if given else None
-    if table and "rate" not in table:
-        message = say(
-            "{table} has no column {name}. Add it, or map your header to it in a columns table.",
-            table=table.name,
-            name="rate",
-        )
-        findings.refuse(table.header_place(), message)
-    elif table:
-        return _at_ages(table, table.numbers("rate"), sexes, ages, findings)
-    return {}
+    table = plain_rates(given, findings) if given else None
+    return _at_ages(table, table.numbers("rate"), sexes, ages, findings) if table else {}
 
 
 def _from_factors(table: Table, interest: float, findings: Findings) -> Floats:

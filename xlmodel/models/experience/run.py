@@ -17,8 +17,8 @@ from xlmodel.models.experience.checks import experience_checks
 from xlmodel.models.experience.flags import OK
 from xlmodel.models.experience.lasting import Lasting, by_month, by_segment, continuance_columns
 from xlmodel.models.experience.study import ALL, Segment, Study, check_inputs
+from xlmodel.models.frames import as_table, stacked, summary_rows
 from xlmodel.models.model import Check, Inputs
-from xlmodel.models.outputs import as_table, stacked, summary_rows
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
 

@@ -10,6 +10,7 @@ from xlmodel.basis.arrays import Flags
 from xlmodel.experience.cleaning import KEPT, Scope, clean_claims
 from xlmodel.models.assumptions import CAUSE, SEX
 from xlmodel.models.model import Inputs
+from xlmodel.models.setting_rules import refuse_disorder
 from xlmodel.tables.cells import as_category
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
@@ -59,9 +60,7 @@ def check_inputs(inputs: Inputs, findings: Findings) -> None:
         ("min_age", "max_age"),
         ("observation_start", "valuation_date"),
     ):
-        if settings[first] and settings[last] is not None and settings[first] > settings[last]:
-            message = say("{first} is after {last}. Mend one of them.", first=first, last=last)
-            findings.refuse(settings.place(first if first in settings.given else last), message)
+        refuse_disorder(settings, first, last, findings)
 
 
 def _scope(settings: Settings) -> Scope:
