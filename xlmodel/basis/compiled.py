@@ -56,6 +56,8 @@ def kernel(function: Function) -> Function:
 
     It may fuse a product with a sum, but not reorder them: the order that the compiler would pick
     depends on what it has compiled before, so two machines would differ in the last bit.
+
+    An inner loop may wrap a position in `np.uint64`, which spares the test for a negative one.
     """
     return _compiled(function, {"contract", "nsz"})
 

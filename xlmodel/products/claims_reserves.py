@@ -5,7 +5,7 @@ from typing import NamedTuple
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import inlined, kernel, plus
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
-from xlmodel.products.cohorts import Cohorts, padded, paid_share
+from xlmodel.products.cohorts import paid_share
 from xlmodel.products.states import MORTALITY
 
 
@@ -14,18 +14,6 @@ class ClaimParts(NamedTuple):
 
     incapacity: Floats  # [row, duration now, months later]
     pending: Floats  # the same for invalids who are still in incapacity now
-
-
-@inlined
-def step_back_claims(
-    value: Floats, claims: Cohorts, benefit: Floats, first: int, last: int
-) -> None:
-    """Carry back each cohort's benefits until recovery. `benefit` is already discounted."""
-    for month in range(last - 1, first - 1, -1):
-        amount = benefit[month]
-        for cohort in range(padded(min(month + 1, claims.size))):
-            due = amount * paid_share(month, claims.paid_from[cohort])
-            value[cohort] = claims.stay[month, cohort] * (due + value[cohort])
 
 
 @kernel
@@ -49,11 +37,13 @@ def value_parts(
 
 
 @kernel
-def fill_lifelong_benefits(value: Floats, decrements: Floats, benefit: Floats, months: int) -> None:
+def fill_lifelong_benefits(
+    value: Floats, decrements: Floats, benefit: Floats, first: int, last: int
+) -> None:
     """By time, the value of every later benefit to someone who stays disabled until death."""
-    value[months] = 0.0
-    for month in range(months - 1, -1, -1):
-        value[month] = (1.0 - decrements[MORTALITY, month]) * (benefit[month] + value[month + 1])
+    value[last] = later = 0.0
+    for month in range(last - 1, first - 1, -1):
+        value[month] = later = (1.0 - decrements[MORTALITY, month]) * (benefit[month] + later)
 
 
 @inlined

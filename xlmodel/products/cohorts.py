@@ -5,15 +5,15 @@ disabled is kept once, in a row for each attained age, and every life reads its 
 Durations run backwards along a row, which puts a life's cohorts side by side in each month.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.vectors import WIDTH, aligned_zeros
 
-PADDING = 8
-"""Loops over cohorts run on to a multiple of this, over empty cohorts, so that they vectorise."""
 _UNFILLED = -1
 
 
@@ -29,6 +29,7 @@ class Cohorts(NamedTuple):
 
     size: int  # 0 without disability cover
     stay: Floats  # [month, cohort], before the cap of 1 − q
+    waiting: float  # in months
     paid_from: Floats  # [cohort], the time at which the waiting period ends
 
 
@@ -45,20 +46,28 @@ class SharedRates(NamedTuple):
 
 @kernel
 def padded(cohorts: int) -> int:
-    return (cohorts + PADDING - 1) & -PADDING
+    """Loops over cohorts run on to the end of a vector, over empty cohorts."""
+    return (cohorts + WIDTH - 1) // WIDTH * WIDTH
 
 
-@kernel
+@inlined
 def paid_share(month: int, paid_from: float) -> float:
     """The part of a month that lies past the waiting period."""
     return min(max(month + 1.0 - paid_from, 0.0), 1.0)
+
+
+@inlined
+def fully_paid(claims: Cohorts, time: int, multiple: int) -> int:
+    """How many cohorts are past their waiting period at `time`, rounded down to a multiple."""
+    count = min(max(time + 1 - math.ceil(claims.waiting), 0), claims.size)
+    return count - count % multiple
 
 
 @kernel
 def new_shared_rates(table: ClaimTable, ages_months: Ints, months: Ints) -> SharedRates:
     youngest, longest = ages_months.min(), months.max()
     rows = (ages_months + months).max() - youngest + 1
-    stay, paid_from = np.zeros((rows, longest + PADDING + 1)), np.zeros(padded(longest + 1))
+    stay, paid_from = np.zeros((rows, longest + WIDTH + 1)), aligned_zeros(padded(longest + 1))
     return SharedRates(table, youngest, longest, stay, np.full(rows, _UNFILLED), paid_from)
 
 
@@ -88,7 +97,7 @@ def new_claims(
     stride = shared.stay.shape[1] - 1
     start = first_row * (stride + 1) + shared.durations - 1
     window = shared.stay.reshape(-1)[start : start + months * stride].reshape(months, stride)
-    return Cohorts(size, window, shared.paid_from)
+    return Cohorts(size, window, waiting, shared.paid_from)
 
 
 @kernel

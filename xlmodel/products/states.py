@@ -7,18 +7,23 @@ Within a month a share q of all lives die. Surviving active lives may lapse, the
 Disabled lives stay, with a probability of at most 1 − q, or are active again at the month's end.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import inlined, kernel, plus
-from xlmodel.products.cohorts import Cohorts, padded, paid_share
+from xlmodel.basis.vectors import WIDTH, Vector, aligned_zeros, load, repeated, store, total
+from xlmodel.products.cohorts import Cohorts, fully_paid, padded, paid_share
 
 COVERS = ("death", "disability")
 DEATH, DISABILITY = range(2)
 MORTALITY, INCIDENCE, LAPSE = range(3)
 """The rows of an array of decrements, whose columns are months."""
+Value = Any
+"""A number, or a vector of them."""
+Pair = tuple[Value, Value]
+"""By cover."""
 
 
 class Path(NamedTuple):
@@ -45,7 +50,11 @@ def new_path(months: int) -> Path:
     width = padded(months + 1)
     times = months + 1
     return Path(
-        np.zeros(times), np.zeros(times), np.zeros(months), np.zeros(width), np.zeros(width)
+        np.zeros(times),
+        np.zeros(times),
+        np.zeros(months),
+        aligned_zeros(width),
+        aligned_zeros(width),
     )
 
 
@@ -63,6 +72,17 @@ def start_path(path: Path, claims: Cohorts, disabled: bool) -> None:
 
 
 @inlined
+def _last_the_month(
+    path: Path, claims: Cohorts, month: int, cohort: int, survival: float, benefit: Value
+) -> Vector:
+    """Of eight cohorts, the lives still disabled at the month's end. Each is paid `benefit`."""
+    staying = load(path.cohorts, (cohort,)) * min(load(claims.stay, (month, cohort)), survival)
+    store(path.cohorts, (cohort,), staying)
+    store(path.benefits, (cohort,), load(path.benefits, (cohort,)) + staying * benefit)
+    return staying
+
+
+@inlined
 def step_forward(
     path: Path, decrements: Floats, claims: Cohorts, benefit: Floats, first: int, last: int
 ) -> None:
@@ -75,15 +95,16 @@ def step_forward(
         return
     for month in range(first, last):
         survival = 1.0 - decrements[MORTALITY, month]
-        stayed = paid = 0.0
-        amount = benefit[month]
-        for cohort in range(padded(min(month + 1, claims.size))):
-            staying = path.cohorts[cohort] * min(claims.stay[month, cohort], survival)
-            drawing = staying * paid_share(month, claims.paid_from[cohort])
-            path.cohorts[cohort] = staying
-            path.benefits[cohort] += drawing * amount
-            stayed = plus(stayed, staying)
-            paid = plus(paid, drawing)
+        amount, older, paid_lives = benefit[month], fully_paid(claims, month, WIDTH), repeated(0.0)
+        for cohort in range(0, older, WIDTH):
+            paid_lives += _last_the_month(path, claims, month, cohort, survival, amount)
+        staying_lives = paid_lives
+        for cohort in range(older, min(month + 1, claims.size), WIDTH):
+            share = paid_share(month, load(claims.paid_from, (cohort,)))
+            staying = _last_the_month(path, claims, month, cohort, survival, share * amount)
+            staying_lives += staying
+            paid_lives += share * staying
+        stayed, paid = total(staying_lives), total(paid_lives)
         remaining = active * survival * (1.0 - decrements[LAPSE, month])
         onsets = remaining * decrements[INCIDENCE, month]
         recovered = max(disabled * survival - stayed, 0.0)
@@ -93,52 +114,39 @@ def step_forward(
 
 
 @inlined
-def step_back(
-    active: Floats,
-    extra: Floats,
-    decrements: Floats,
-    claims: Cohorts,
-    outgo: Outgo,
-    first: int,
-    last: int,
-) -> None:
-    """Carry the value of one life back from time `last` to time `first`, for both covers.
+def step_back_active(
+    values: Pair, onset_extra: Pair, rates: tuple[Value, Value, Value], outgo: Outgo, month: int
+) -> tuple[Pair, Pair]:
+    """From the end of a month to its start: an active life's value, and the month's gap.
 
-    `active[cover]` is the value of an active life. A disabled life is worth that plus
-    `extra[cover, cohort]`, which leaves one multiplication a cohort in the inner loop.
+    A disabled life is worth an active one plus an extra, which is `onset_extra` for a claim that
+    starts at the month's end. The gap is what the month adds to every extra, benefits aside.
     """
-    death_value, disability_value = active[DEATH], active[DISABILITY]
-    for month in range(last - 1, first - 1, -1):
-        survival = 1.0 - decrements[MORTALITY, month]
-        lapsing = survival * decrements[LAPSE, month]
-        falling_ill = (survival - lapsing) * decrements[INCIDENCE, month]
+    survival = 1.0 - rates[MORTALITY]
+    lapsing = survival * rates[LAPSE]
+    falling_ill = (survival - lapsing) * rates[INCIDENCE]
 
-        # What an active life can do that a disabled one cannot: lapse, or start a new claim.
-        death_moves = falling_ill * extra[DEATH, month + 1] - lapsing * death_value
-        disability_moves = falling_ill * extra[DISABILITY, month + 1] - lapsing * disability_value
-        death_gap = outgo.disabled[DEATH, month] - outgo.active[DEATH, month] - death_moves
-        disability_gap = (
-            outgo.disabled[DISABILITY, month] - outgo.active[DISABILITY, month] - disability_moves
-        )
+    # What an active life can do that a disabled one cannot: lapse, or start a new claim.
+    death = outgo.active[DEATH, month] - lapsing * values[DEATH] + falling_ill * onset_extra[DEATH]
+    disability = outgo.active[DISABILITY, month] - lapsing * values[DISABILITY]
+    disability += falling_ill * onset_extra[DISABILITY]
 
-        benefit = outgo.benefit[month]
-        for cohort in range(padded(min(month + 1, claims.size))):
-            stay = min(claims.stay[month, cohort], survival)
-            due = benefit * paid_share(month, claims.paid_from[cohort])
-            extra[DEATH, cohort] = death_gap + stay * extra[DEATH, cohort]
-            extra[DISABILITY, cohort] = disability_gap + stay * (due + extra[DISABILITY, cohort])
+    dying = rates[MORTALITY] * outgo.death[month]
+    return (
+        (dying + survival * values[DEATH] + death, survival * values[DISABILITY] + disability),
+        (outgo.disabled[DEATH, month] - death, outgo.disabled[DISABILITY, month] - disability),
+    )
 
-        dying = decrements[MORTALITY, month] * outgo.death[month]
-        death_value = outgo.active[DEATH, month] + dying + survival * death_value + death_moves
-        disability_value = (
-            outgo.active[DISABILITY, month] + survival * disability_value + disability_moves
-        )
-    active[DEATH], active[DISABILITY] = death_value, disability_value
+
+@inlined
+def step_back_extra(extra: Pair, gap: Pair, stay: Value, benefit: Value) -> Pair:
+    """From the end of a month to its start, what a disabled life is worth over an active one."""
+    return gap[DEATH] + stay * extra[DEATH], gap[DISABILITY] + stay * (benefit + extra[DISABILITY])
 
 
 @inlined
 def weighted_sum(lives: Floats, values: Floats, cohorts: int) -> float:
-    total = 0.0
+    result = 0.0
     for cohort in range(cohorts):
-        total = plus(total, lives[cohort] * values[cohort])
-    return total
+        result = plus(result, lives[cohort] * values[cohort])
+    return result

@@ -116,7 +116,7 @@ def _fill_catastrophe(
     discounted, lifelong = room[0], room[1]
     for month in range(loan.months):
         discounted[month] = months.benefit[month] * market[loan.entry + month + 1]
-    fill_lifelong_benefits(lifelong, months.decrements, discounted, loan.months)
+    fill_lifelong_benefits(lifelong, months.decrements, discounted, 0, loan.months)
     for year, time in enumerate(range(-loan.entry % 12, loan.months, 12)):
         permanent, twelve_months = catastrophe_benefits(
             lifelong, months.decrements, discounted, loan.waiting_months, time, loan.months
@@ -156,7 +156,7 @@ def value_loans(
         shared_rates(loans, tables.best_estimate),
         shared_rates(loans, tables.slower_recovery),
     )
-    lanes, ends = new_lanes(shocks, longest), new_year_ends(len(shocks), longest)
+    lanes, ends = new_lanes(shocks, longest), new_year_ends(longest)
     reserving, amounts = (
         new_reserve_room(longest, shared_rates(loans, tables.reserving)),
         np.zeros((2, 4, longest)),

@@ -9,12 +9,13 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.vectors import WIDTH, Vector, load, store
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
 from xlmodel.products.protection.peers import (
     Course,
-    add_rows,
     open_claim_rows,
+    weighted_rows,
 )
 from xlmodel.products.protection.projection import BENEFITS, LIVES, PREMIUMS, States
 from xlmodel.products.states import INCIDENCE
@@ -48,20 +49,19 @@ def _claim_costs(
     Add to `open_costs[year end]` the same for the `sizes` still open then on the unshocked table.
     """
     upkeep = premium = benefit = 0.0  # each times `lasting`
+    following = lasting[1:]
     first = int(is_new)  # A new claim's life was healthy when its first premium fell due.
     for step in range(min(len(lasting) - 1 - duration, life.months - month) - 1, -1, -1):
-        at, lasted = month + step, duration + step
-        halves = (
-            lasting[lasted] * prices.benefit[0, at] + lasting[lasted + 1] * prices.benefit[1, at]
-        )
-        benefit += paid_share(lasted, life.deferred_months) * halves
+        at, lasted = np.uint64(month + step), np.uint64(duration + step)
+        halves = lasting[lasted] * prices.benefit[0, at] + following[lasted] * prices.benefit[1, at]
+        benefit += paid_share(duration + step, life.deferred_months) * halves
         if step >= first:
             upkeep += lasting[lasted] * prices.upkeep[at]
             premium += lasting[lasted] * prices.premium[at]
-            if at % 12 == 0 and unshocked[lasted] > 0:
+            if at % np.uint64(12) == 0 and unshocked[lasted] > 0:
                 still_open = unshocked[lasted] / unshocked[duration] / lasting[lasted]
                 for size, cost in enumerate((upkeep, premium, benefit)):
-                    open_costs[size, at // 12] += still_open * sizes[size] * cost
+                    open_costs[size, (month + step) // 12] += still_open * sizes[size] * cost
     return upkeep, premium, benefit
 
 
@@ -118,13 +118,14 @@ def value_claims(
 
 
 @inlined
-def healthy_costs(prices: Prices, room: Pass, month: int) -> tuple[float, float, float]:
-    """Of a month that starts healthy, with any claim that starts in it."""
-    ill, costs = room.incidence[month], room.onset_costs
+def healthy_cost(prices: Prices, sizes: Floats, room: Pass, month: int, peer: int) -> Vector:
+    """For eight peers, of a month that starts healthy, with any claim that starts in it."""
+    at = np.uint64(month)
+    ill, costs = room.incidence[at], room.onset_costs
     return (
-        prices.upkeep[month] + ill * costs[LIVES, month],
-        ill * costs[PREMIUMS, month] - prices.premium[month],
-        ill * costs[BENEFITS, month],
+        (prices.upkeep[at] + ill * costs[LIVES, at]) * load(sizes, (LIVES, peer))
+        + (ill * costs[PREMIUMS, at] - prices.premium[at]) * load(sizes, (PREMIUMS, peer))
+        + ill * costs[BENEFITS, at] * load(sizes, (BENEFITS, peer))
     )
 
 
@@ -135,13 +136,12 @@ def step_back(
     incidence, _, exits, lapse, at_start, at_end = room
     sizes, weights, months = states.sizes, states.scratch, len(at_end)
     for month in range(last - 1, first - 1, -1):
-        a, b, c = healthy_costs(prices, room, month)
-        for peer in range(sizes.shape[1]):
-            at_end[month, peer] = (1.0 - lapse[month, peer]) * at_start[month + 1, peer]
-            cost = a * sizes[LIVES, peer] + b * sizes[PREMIUMS, peer] + c * sizes[BENEFITS, peer]
-            at_start[month, peer] = alive[month] * cost
-        span = min(len(weights), months - month)
+        span, ill = min(len(weights), months - month), incidence[month]
         for duration in range(span):
-            weights[duration] = incidence[month] * exits[month, duration]
-        weights[0] += 1.0 - incidence[month]
-        add_rows(weights, span, at_end, month, at_start[month])
+            weights[duration] = ill * exits[month, duration]
+        weights[0] += 1.0 - ill
+        for peer in range(0, sizes.shape[1], WIDTH):
+            at = month, peer
+            store(at_end, at, (1.0 - load(lapse, at)) * load(at_start, (month + 1, peer)))
+            cost = alive[month] * healthy_cost(prices, sizes, room, month, peer)
+            store(at_start, at, cost + weighted_rows(weights, span, at_end, month, peer))

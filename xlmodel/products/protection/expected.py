@@ -5,12 +5,14 @@ from functools import partial
 import numpy as np
 
 from xlmodel.basis.arrays import Ints
-from xlmodel.basis.blocks import Progress, map_blocks, no_progress, split
+from xlmodel.basis.blocks import Progress, map_blocks, no_progress
+from xlmodel.basis.compiled import kernel
 from xlmodel.basis.limits import MAX_AGE_YEARS
 from xlmodel.basis.rates import Rates
 from xlmodel.products.protection.book import ITEMS, Basis, Book
 from xlmodel.products.protection.projection import Projected, project_peers
 from xlmodel.products.protection.valuation import Values, value_peers
+from xlmodel.products.shocks import LANE
 
 SMALLEST_BLOCK, LARGEST_BLOCK = 128, 4096
 MOST_PEERS = 64
@@ -27,16 +29,31 @@ def _empty(months: int, lanes: int) -> tuple[Projected, Values]:
     )
 
 
+@kernel
+def _value_block(
+    lives: np.ndarray,
+    rates: Rates,
+    basis: Basis,
+    shocks: np.ndarray,
+    out: Projected,
+    values: Values,
+) -> None:
+    first = 0
+    for end in range(1, len(lives) + 1):
+        if end in (len(lives), first + MOST_PEERS) or lives[end].peers != lives[first].peers:
+            course, states = project_peers(lives[first:end], rates, first, basis, out)
+            if len(shocks):
+                value_peers(lives[first:end], basis, course, states, shocks, values)
+            first = end
+
+
 def _work(
     rates: Rates, basis: Basis, shocks: np.ndarray, block: tuple[np.ndarray, Ints]
 ) -> tuple[Projected, Values]:
-    lives, rates = block[0], rates._replace(policy_offsets=block[1])
-    out, values = _empty(len(basis.prices.premium), len(shocks))
-    for rows in split(lives["peers"], MOST_PEERS):
-        course, states = project_peers(lives[rows], rates, rows.start, basis, out)
-        if len(shocks):
-            value_peers(lives[rows], basis, course, states, shocks, values)
-    return out, values
+    lives, offsets = block
+    totals = _empty(len(basis.prices.premium), len(shocks))
+    _value_block(lives, rates._replace(policy_offsets=offsets), basis, shocks, *totals)
+    return totals
 
 
 def value(
@@ -53,4 +70,4 @@ def value(
 
 
 def project(book: Book, progress: Progress = no_progress) -> Projected:
-    return value(book, np.zeros(0), progress)[0]
+    return value(book, np.zeros(0, LANE), progress)[0]

@@ -8,7 +8,8 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.rates import Rates, rate
-from xlmodel.products.cohorts import paid_share
+from xlmodel.basis.vectors import Vector, aligned_zeros, load, repeated
+from xlmodel.products.cohorts import padded, paid_share
 from xlmodel.products.protection.book import (
     BEST_ESTIMATE,
     FIRST_INCIDENCE_TABLE,
@@ -120,8 +121,8 @@ def fill_reserves(
     """For each of the `span` months from `month`, the value of a claim of 1 a month still open."""
     value = 0.0
     for step in range(span - 1, -1, -1):
-        paid, at = paid_share(duration + step, deferred), month + step
-        staying = stay[duration + step]
+        paid, at = paid_share(duration + step, deferred), np.uint64(month + step)
+        staying = stay[np.uint64(duration + step)]
         value = paid * (benefit[0, at] + staying * benefit[1, at]) + staying * value
         out[step] = value
 
@@ -138,16 +139,23 @@ def fill_exits(course: Course, survivors: Floats, months: int, exits: Floats) ->
                 exits[month, duration] = ending + (exits[month, duration] if cause else 0.0)
 
 
+@kernel
+def by_peer(rows: int, peers: int) -> Floats:
+    """Zeros as [row, peer], with empty peers to fill the last vector."""
+    return aligned_zeros(rows * padded(peers)).reshape(rows, padded(peers))
+
+
 @inlined
-def add_rows(weights: Floats, count: int, rows: Floats, first: int, total: Floats) -> None:
-    """Add `count` rows from `first`, each times its weight. Four at a time spare memory traffic."""
-    whole = count - count % 4
-    for step in range(0, whole, 4):
-        a, b, c, d = weights[step], weights[step + 1], weights[step + 2], weights[step + 3]
-        row = first + step
-        for peer in range(len(total)):
-            pair = a * rows[row, peer] + b * rows[row + 1, peer]
-            total[peer] += pair + c * rows[row + 2, peer] + d * rows[row + 3, peer]
-    for step in range(whole, count):
-        for peer in range(len(total)):
-            total[peer] += weights[step] * rows[first + step, peer]
+def weighted_rows(weights: Floats, count: int, rows: Floats, first: int, peer: int) -> Vector:
+    """For eight peers, the sum of `count` rows from `first`, each times its weight."""
+
+    def term(step: int) -> Vector:
+        return weights[np.uint64(step)] * load(rows, (first + step, peer))
+
+    # Four running sums, so that no addition waits for the one before it.
+    a = b = c = d = repeated(0.0)
+    for step in range(0, count - 3, 4):
+        a, b, c, d = a + term(step), b + term(step + 1), c + term(step + 2), d + term(step + 3)
+    for step in range(count - count % 4, count):
+        a += term(step)
+    return (a + b) + (c + d)

@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel, plus
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.rates import Rates
+from xlmodel.basis.vectors import WIDTH, load, repeated, store, total
 from xlmodel.products.claims_reserves import value_parts
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection import book
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, RESERVING, Basis
 from xlmodel.products.protection.peers import (
     Course,
-    add_rows,
+    by_peer,
     fill_course,
     fill_exits,
     fill_reserves,
@@ -25,12 +26,12 @@ from xlmodel.products.protection.peers import (
     lapse_rate,
     new_course,
     open_claim_rows,
+    weighted_rows,
 )
 from xlmodel.products.states import INCIDENCE, MORTALITY
 
 LIVES, PREMIUMS, BENEFITS = range(3)
 """The three ways of adding peers up."""
-VECTOR = 32
 
 
 class States(NamedTuple):
@@ -53,13 +54,11 @@ class Projected(NamedTuple):
 
 @kernel
 def _new_states(months: int, peers: int, durations: int) -> States:
-    """All but a few peers are padded with empty ones, since whole vectors are the faster."""
-    peers = -(-peers // VECTOR) * VECTOR if peers > VECTOR // 4 else peers
     return States(
-        np.zeros((months + 1, peers)),
-        np.zeros((months, peers)),
-        np.zeros((months, peers)),
-        np.zeros((3, peers)),
+        by_peer(months + 1, peers),
+        by_peer(months, peers),
+        by_peer(months, peers),
+        by_peer(3, peers),
         np.zeros((3, months)),
         np.empty((months, durations)),
         np.zeros(durations),
@@ -93,19 +92,24 @@ def _step_healthy(course: Course, states: States, months: int, flows: Floats) ->
             onset = month + 1 - back + step
             weights[step] = monthly[INCIDENCE, onset] * exits[onset, month - onset]
         weights[back - 1] += 1.0 - monthly[INCIDENCE, month]
-        add_rows(weights, back, healthy, month + 1 - back, may_lapse[month])
 
-        lives = premiums = benefits = staying = lapsing = 0.0
-        for peer in range(sizes.shape[1]):
-            lives = plus(lives, sizes[LIVES, peer] * healthy[month, peer])
-            premiums = plus(premiums, sizes[PREMIUMS, peer] * healthy[month, peer])
-            benefits = plus(benefits, sizes[BENEFITS, peer] * healthy[month, peer])
-            leaving = may_lapse[month, peer] * lapse[month, peer]
-            healthy[month + 1, peer] = may_lapse[month, peer] - leaving
-            staying = plus(staying, sizes[LIVES, peer] * (may_lapse[month, peer] - leaving))
-            lapsing = plus(lapsing, sizes[LIVES, peer] * leaving)
-        for size, total in enumerate((lives, premiums, benefits)):
-            totals[size, month] = total * alive[month]
+        lives = premiums = benefits = kept = lost = repeated(0.0)
+        for peer in range(0, sizes.shape[1], WIDTH):
+            at, count = (month, peer), load(sizes, (LIVES, peer))
+            lives += count * load(healthy, at)
+            premiums += load(sizes, (PREMIUMS, peer)) * load(healthy, at)
+            benefits += load(sizes, (BENEFITS, peer)) * load(healthy, at)
+            well = load(may_lapse, at) + weighted_rows(
+                weights, back, healthy, month + 1 - back, peer
+            )
+            leaving = well * load(lapse, at)
+            store(may_lapse, at, well)
+            store(healthy, (month + 1, peer), well - leaving)
+            kept += count * (well - leaving)
+            lost += count * leaving
+        staying, lapsing = total(kept), total(lost)
+        for size, amount in enumerate((total(lives), total(premiums), total(benefits))):
+            totals[size, month] = amount * alive[month]
         new_claims = totals[LIVES, month] * monthly[INCIDENCE, month]
         flows[month, book.PREMIUMS] += totals[PREMIUMS, month]
         flows[month, book.NEW_CLAIMS] += new_claims
@@ -130,12 +134,12 @@ def _add_claims(
     flows: Floats,
 ) -> float:
     """Follow claims from `duration`, at the start of `month`, and return their months in claim."""
-    lives, premiums, benefits = sizes
-    span, scale = min(len(lasting) - 1 - duration, life.months - month), 1.0 / lasting[duration]
+    (lives, premiums, benefits), months, deferred = sizes, life.months, life.deferred_months
+    span, scale = min(len(lasting) - 1 - duration, months - month), 1.0 / lasting[duration]
     alive, months_in_claim, after = 1.0, 0.0, 1.0
     for step in range(span):
-        at, paid = month + step, benefits / 2 * paid_share(duration + step, life.deferred_months)
-        before, after = after, lasting[duration + step + 1] * scale
+        at, paid = np.uint64(month + step), benefits / 2 * paid_share(duration + step, deferred)
+        before, after = after, lasting[np.uint64(duration + step + 1)] * scale
         alive *= 1.0 - monthly[MORTALITY, at]
         if is_new and step == 0:  # They were healthy when the premium fell due.
             flows[at, book.NEW_RESERVE] += benefits * reserves[0]
@@ -149,7 +153,8 @@ def _add_claims(
             flows[at, book.CLAIM_LIMITS] += lives * after
         else:
             flows[at, book.DISABLED] += lives * after
-            flows[at, book.MATURITIES] += lives * after * (at + 1 == life.months)
+            if month + step + 1 == months:
+                flows[at, book.MATURITIES] += lives * after
         months_in_claim += (before + after) / 2
     return lives * months_in_claim
 

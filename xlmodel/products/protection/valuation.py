@@ -8,19 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel, plus
+from xlmodel.basis.compiled import kernel
+from xlmodel.basis.vectors import WIDTH, load, repeated, store, total
 from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
-from xlmodel.products.protection.backward import Pass, healthy_costs, outgo, step_back, value_claims
+from xlmodel.products.protection.backward import Pass, healthy_cost, outgo, step_back, value_claims
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
 from xlmodel.products.protection.peers import (
     Course,
-    add_rows,
+    by_peer,
     fill_exits,
     first_anniversary,
     in_month,
     open_claim_rows,
+    weighted_rows,
 )
-from xlmodel.products.protection.projection import BENEFITS, LIVES, PREMIUMS, States
+from xlmodel.products.protection.projection import BENEFITS, States
 from xlmodel.products.shocks import UNSHOCKED, shocked_rate
 from xlmodel.products.states import INCIDENCE, LAPSE, MORTALITY
 
@@ -43,16 +45,17 @@ def _later_values(
     Death ends no claim early and starts none, so the states in a world without it stand.
     """
     sizes, healthy, months = states.sizes, states.healthy, len(states.lapse)
-    value, values = np.zeros(sizes.shape[1]), np.zeros((months // 12 + 1, sizes.shape[1]))
-    for month in range(months - 1, -1, -1):
+    values, surviving = by_peer(months // 12 + 1, sizes.shape[1]), np.empty(months)
+    for month in range(months):
         annual = shocked_rate(shock, MORTALITY, course.annual[MORTALITY, month])
-        surviving = 1.0 - in_month(annual, age_months + month)
-        a, b, c = healthy_costs(prices, room, month)
-        for peer in range(len(value)):
-            cost = a * sizes[LIVES, peer] + b * sizes[PREMIUMS, peer] + c * sizes[BENEFITS, peer]
-            value[peer] = healthy[month, peer] * cost + surviving * value[peer]
-        for peer in range(len(value) if month % 12 == 0 else 0):
-            values[month // 12, peer] = course.alive[month] * value[peer]
+        surviving[month] = 1.0 - in_month(annual, age_months + month)
+    for peer in range(0, sizes.shape[1], WIDTH):
+        value = repeated(0.0)
+        for month in range(months - 1, -1, -1):
+            cost = load(healthy, (month, peer)) * healthy_cost(prices, sizes, room, month, peer)
+            value = cost + surviving[month] * value
+            if month % 12 == 0:
+                store(values, (month // 12, peer), course.alive[month] * value)
     return values
 
 
@@ -66,15 +69,14 @@ def _lapse_changes(
         for month in range(first_anniversary(lives[peer].elapsed_months) - 1, months, 12):
             room.lapse[month, peer] = shocked_rate(shock, LAPSE, states.lapse[month, peer])
     step_back(prices, alive, states, room, 0, months)
-    change, changes = np.zeros(peers), np.zeros((months // 12 + 1, peers))
-    for month in range(months - 1, -1, -1):
-        for peer in range(peers):
-            kept = states.may_lapse[month, peer] * (
-                states.lapse[month, peer] - room.lapse[month, peer]
-            )
-            change[peer] += kept * room.at_start[month + 1, peer]
-        for peer in range(peers if month % 12 == 0 else 0):
-            changes[month // 12, peer] = change[peer]
+    changes = by_peer(months // 12 + 1, peers)
+    for peer in range(0, peers, WIDTH):
+        change = repeated(0.0)
+        for month in range(months - 1, -1, -1):
+            at = month, peer
+            kept = load(states.may_lapse, at) * (load(states.lapse, at) - load(room.lapse, at))
+            change += kept * load(room.at_start, (month + 1, peer))
+            store(changes, (month // 12, peer), change)
     return changes
 
 
@@ -85,7 +87,7 @@ def _value_after_recovery(
     """The value at `time` of the healthy, and of the claims then open once they end more slowly."""
     unshocked, slower = basis.claims.survivors, basis.claims.slower_survivors
     healthy, weights, months = states.healthy, states.scratch, len(room.at_end)
-    value, recovered = 0.0, np.zeros(healthy.shape[1])
+    recovered = repeated(0.0)
     for onset in range(max(time + 1 - len(weights), 0), time):
         lasted = time - onset
         span = min(len(weights) - lasted, months - time)
@@ -97,34 +99,24 @@ def _value_after_recovery(
                 still_open = (
                     course.shares[cause, onset] * unshocked[row, lasted] / slower[row, lasted]
                 )
+                lasting = slower[row, lasted:]
                 for step in range(span):
-                    weights[step] += still_open * (
-                        slower[row, lasted + step] - slower[row, lasted + step + 1]
-                    )
-        add_rows(weights, span, room.at_end, time, recovered)
-        ill = course.monthly[INCIDENCE, onset]
-        for peer in range(len(recovered)):
-            value = plus(value, healthy[onset, peer] * ill * recovered[peer])
-            recovered[peer] = 0.0
+                    weights[step] += still_open * (lasting[step] - lasting[step + 1])
+        for peer in range(0, healthy.shape[1], WIDTH):
+            fell_ill = course.monthly[INCIDENCE, onset] * load(healthy, (onset, peer))
+            recovered += fell_ill * weighted_rows(weights, span, room.at_end, time, peer)
+    value = total(recovered)
     for peer in range(len(lives)):
-        value = plus(value, healthy[time, peer] * room.at_start[time, peer])
+        value += healthy[time, peer] * room.at_start[time, peer]
         duration = lives[peer].claim_months
         lasted = duration + time
         if duration != NO_CLAIM and lasted < len(weights):
             row = open_claim_rows(lives[peer], basis)[0]
-            for step in range(
-                min(len(weights) - lasted, months - time) if unshocked[row, lasted] else 0
-            ):
-                ending = (slower[row, lasted + step] - slower[row, lasted + step + 1]) / slower[
-                    row, lasted
-                ]
-                value = plus(
-                    value,
-                    unshocked[row, lasted]
-                    / unshocked[row, duration]
-                    * ending
-                    * room.at_end[time + step, peer],
-                )
+            if unshocked[row, lasted] > 0:
+                still_open = unshocked[row, lasted] / unshocked[row, duration] / slower[row, lasted]
+                for step in range(min(len(weights) - lasted, months - time)):
+                    ending = slower[row, lasted + step] - slower[row, lasted + step + 1]
+                    value += still_open * ending * room.at_end[time + step, peer]
     return value
 
 
@@ -166,7 +158,7 @@ def _add_catastrophe(
         benefit[month] = basis.prices.benefit[0, month] + basis.prices.benefit[1, month]
     for time in range(0, life.months, 12):
         last = min(life.months, time + len(states.scratch))
-        fill_lifelong_benefits(lifelong, course.monthly, benefit, last)
+        fill_lifelong_benefits(lifelong, course.monthly, benefit, time, last)
         values = catastrophe_benefits(
             lifelong, course.monthly, benefit, life.deferred_months, time, last
         )
@@ -187,14 +179,14 @@ def value_peers(
         np.zeros((3, months)),
         states.exits,
         states.lapse,
-        np.zeros((months + 1, peers)),
-        np.empty((months, peers)),
+        by_peer(months + 1, peers),
+        by_peer(months, peers),
     )
     with_own_lapses = Pass(
         room.incidence,
         room.onset_costs,
         room.exits,
-        np.zeros((months, peers)),
+        by_peer(months, peers),
         room.at_start,
         room.at_end,
     )
