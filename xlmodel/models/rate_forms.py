@@ -84,9 +84,6 @@ def _from_survivors(table: Table, frame: pd.DataFrame, findings: Findings) -> pd
             say("Survivors need every age. Add the ages before this one."),
         )
 
-        if len(part) and survivors[-1] > 0.05 * survivors[0]:
-            message = say("Survivors stop at this age, so nobody outlives it. Add any later ages.")
-            findings.note(table.place(part["row"].iloc[-1], "age"), message)
         parts.append(
             part.drop(columns="lx").assign(rate=rates_from_survivors(survivors)[: len(part)])
         )

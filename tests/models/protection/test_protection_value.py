@@ -311,8 +311,8 @@ def test_survivors_that_stop_before_the_end_age_are_noted():
         survivors = frame("age lx", *((age, 1000 - age) for age in range(60, last_age + 1)))
         return str(xlmodel.run(simple_book() | {"mortality": survivors}, ["out_monthly"]).notes)
 
-    assert "death certain at age 64" in notes(64)
-    assert "death certain" not in notes(65)
+    assert notes(64).count("Survivors stop") == 1
+    assert "Survivors stop" not in notes(65)
 
 
 def test_a_short_alternative_continuance_is_noted():

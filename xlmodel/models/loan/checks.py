@@ -1,26 +1,24 @@
 """The identities that a loan run must keep, as they stand on the Checks sheet."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
 
 from xlmodel.models.loan.position import Position
-from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
-from xlmodel.models.terms import Terms
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check
+from xlmodel.models.terms import Terms, bscr_of, number
 from xlmodel.products.loan.valuation import GROSS
 from xlmodel.products.shocks import UNSHOCKED
 from xlmodel.tables.words import say
 
 
 def loan_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
-    terms, scr = Terms(tables), tables["out_scr"].iloc[0]
+    terms = Terms(tables)
     total, figure = terms.total, terms.figure
     turnover = sum(abs(amounts).sum() for amounts in position.cash.yearly.values())
     money = RELATIVE_TOLERANCE * max(turnover + position.figures["statutory_reserves"], 1)
     backward = float(position.values.changes[GROSS, UNSHOCKED, :, 0].sum())
-    modules = scr[["life", "health", "default"]]
-    life, health, default = (f"{{out_scr.{module}[0]}}" for module in modules.index)
+    modules = {name: terms.cell("out_scr", name, 0) for name in ("life", "health", "default")}
     outgo = ("commissions", "claims", "expenses", "reserve_change", "tax")
     pairs = {
         say("Monthly flows add up to the yearly ones"): (
@@ -33,15 +31,9 @@ def loan_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[
         ),
         say("The backward pass behind the SCR finds the same best estimate"): (
             figure("best_estimate"),
-            Term(f"{backward:.15G}", backward),
+            number(backward),
         ),
-        say("The BSCR aggregates its modules"): (
-            Term(
-                f"SQRT(0.75*({life}^2+{health}^2+{default}^2)+0.25*({life}+{health}+{default})^2)",
-                math.sqrt(0.75 * (modules**2).sum() + 0.25 * modules.sum() ** 2),
-            ),
-            figure("bscr"),
-        ),
+        say("The BSCR aggregates its modules"): (bscr_of(modules), figure("bscr")),
         say("The account adds up"): (
             total(
                 "out_account", "premiums", "investment_income", "reinsurance_result", minus=outgo

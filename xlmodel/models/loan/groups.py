@@ -46,7 +46,7 @@ def allocate(whole: Position, groups: Sequence[Position]) -> list[GroupResults]:
 
     results = []
     for group, scr, at_cost in zip(groups, scrs, before_tax, strict=True):
-        result, margin = group.account["technical_result"], whole.risk_margin_on(at_cost)
+        result, margin = group.account["technical_result"], whole.company.risk_margin(at_cost)
         account = group.account | {
             "tax": tax_rates * result,
             "net_result": (1 - tax_rates) * result,

@@ -135,13 +135,9 @@ class Position:
             "gross_scr": gross["scr"]
         }
 
-    def risk_margin_on(self, scr_before_tax: Floats) -> Floats:
-        discount = self.cash.discount[::12][: len(scr_before_tax) + 1]
-        return capital.risk_margin(scr_before_tax, discount, self.company.regime)
-
     @cached_property
     def risk_margin(self) -> Floats:
-        return self.risk_margin_on(self.scr["bscr"] + self.scr["operational"])
+        return self.company.risk_margin(self.scr["bscr"] + self.scr["operational"])
 
     # The account.
 

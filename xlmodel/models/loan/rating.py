@@ -11,7 +11,7 @@ from xlmodel.basis.lookup import Grid
 from xlmodel.models.bases import continuance_names, read_continuance
 from xlmodel.models.lookups import PolicyKeys, Span, constant
 from xlmodel.models.model import Inputs
-from xlmodel.models.rate_forms import plain_table
+from xlmodel.models.rate_forms import note_short_life_table, plain_table
 from xlmodel.products.loan.book import RATE_TABLES
 from xlmodel.products.states import COVERS
 from xlmodel.tables.table import Table
@@ -45,8 +45,7 @@ class Rating:
 
     def _refuse_absent(self, name: str, needed: Flags, key: str) -> None:
         if needed.any():
-            message = say("This policy needs a table named {name}. Add it.", name=name)
-            self.findings.refuse(self.keys.policies.place(int(needed.argmax()), key), message)
+            self.keys.refuse_absent(name, int(needed.argmax()), key)
 
     def _rated(self, name: str, value: str, months: Ints) -> Rated:
         table = self._plain_table(name) if name in self.tables else None
@@ -77,6 +76,13 @@ class Rating:
             return constant(1.0, len(self.loans))
         return self._rated(name, cover if covers else "factor", self.cover_months[cover])
 
+    def _note_short_mortality(self) -> None:
+        months = self.loans["months"]
+        oldest = (self.loans["age_months"] + months - 1).max(initial=0, where=months > 0) // 12
+        for name in ("mortality", "reserving_mortality"):
+            if plain := self._plain.get(name):
+                note_short_life_table(self.tables[name], plain, int(oldest), self.findings)
+
     def rates(self) -> list[Rated]:
         """In the order of `Book.rates`."""
         disabled = self.loans["disability_months"] > 0
@@ -93,6 +99,7 @@ class Rating:
                 rated[name] = rated[name.removeprefix("reserving_")]
             else:
                 rated[name] = self._rated(name, "rate", months)
+        self._note_short_mortality()
         tariffs = []
         for own, cover in zip(self.loans["own_tariff"].T, COVERS, strict=True):
             months = self.cover_months[cover] * np.isnan(own)

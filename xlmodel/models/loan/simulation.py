@@ -10,6 +10,7 @@ from xlmodel.basis.blocks import Progress
 from xlmodel.frameworks.reinsurance import Cession, SimulatedClaims, non_proportional
 from xlmodel.models.loan.cash import Cash
 from xlmodel.models.outputs import deviation, simulation_columns
+from xlmodel.models.policy_rows import random_streams
 from xlmodel.models.pricing import Company
 from xlmodel.products.loan.flows import CLAIMS
 from xlmodel.products.loan.simulation import (
@@ -35,8 +36,7 @@ def simulate_book(cash: Cash, company: Company, ids: pd.Series, progress: Progre
     layers = Layers(
         *(np.array([getattr(t, term) for t in per_life], float) for term in ("priority", "limit"))
     )
-    # Each loan's random numbers follow its id, so that other loans do not disturb them.
-    streams = pd.util.hash_array(ids.to_numpy(object)[book.rows], categorize=False)
+    streams = random_streams(ids.to_numpy(object)[book.rows])
     claims = simulate(book, streams, layers, count, seed, progress)
 
     premiums = cash.yearly["premiums"] - sum_by_year(cash.ceded_premiums.sum(axis=(0, 1)))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats, sum_by_year, sum_from
 from xlmodel.frameworks.profitability import capital_costs, claims_ratios
+from xlmodel.models.frames import scr_step_columns
 from xlmodel.models.loan.position import Position
 from xlmodel.models.outputs import by_year, stacked
 from xlmodel.products.states import COVERS
@@ -34,16 +35,10 @@ def scr(position: Position) -> Columns:
 
 
 def scr_steps(position: Position) -> Columns:
-    now = {name: charge[0] for name, charge in position.scr.items()}
-    steps = {
-        say("Life"): now["life"],
-        say("Health"): now["health"],
-        say("Default"): now["default"],
-        say("Diversification"): now["bscr"] - now["life"] - now["health"] - now["default"],
-        say("Operational"): now["operational"],
-        say("Loss absorption"): now["loss_absorption"],
-    }
-    return {"step": list(steps), "amount": list(steps.values())}
+    labels = {"life": say("Life"), "health": say("Health"), "default": say("Default")}
+    return scr_step_columns(
+        position.scr, {label: position.scr[key][0] for key, label in labels.items()}
+    )
 
 
 def account(position: Position) -> Columns:

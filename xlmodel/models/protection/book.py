@@ -163,11 +163,11 @@ def read_portfolio(inputs: Inputs, findings: Findings) -> Portfolio:
     policies = tables["policies"]
     lives, derived = read_lives(policies, settings, limit, findings)
     rating = Rating(inputs, lives, PolicyKeys(policies, derived, findings))
-    mortality, lapse, incidence = rating.mortality(), rating.lapse(), rating.incidence()
+    mortality, lapse, incidence = rating.rates("mortality")[0], rating.lapse(), rating.incidence()
     causes = len(incidence) if incidence[0] is not rating.nothing else len(CAUSES)
     lives["claim_cause"] = (policies["cause"] == CAUSES[-1]).to_numpy(bool) * (causes - 1)
     if not rating.has_continuance(""):
-        rating.refuse_absent("continuance")
+        rating.keys.refuse_absent("continuance")
     best = rating.own_continuance("", causes)
     reserving = (
         rating.own_continuance("reserving_", causes)

@@ -4,20 +4,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
+from xlmodel.models.model import RELATIVE_TOLERANCE, Check
 from xlmodel.models.protection.figures import SIMULATED
 from xlmodel.models.protection.position import Position
 from xlmodel.models.protection.simulation import depends_on_history
-from xlmodel.models.terms import Terms
+from xlmodel.models.terms import Terms, added, number
 from xlmodel.products.shocks import UNSHOCKED
 from xlmodel.tables.words import say
 
 STANDARD_ERRORS, FEWEST_SIMULATIONS, WIDEST_ERROR = 5, 100, 0.05
 """A simulated mean is checked only where it is near enough to normal."""
-
-
-def _plus(*terms: Term) -> Term:
-    return Term("+".join(term.formula for term in terms), sum(term.value for term in terms))
 
 
 def _simulation_checks(terms: Terms, simulations: int, money: float) -> list[Check]:
@@ -69,7 +65,7 @@ def protection_checks(
         ),
         say("Before tax, the PVFP is the opening reserve plus the value of net cash flows"): (
             terms.discounted("out_account", "technical_result"),
-            _plus(
+            added(
                 figure("statutory_reserves", "pv_premiums", minus=("pv_benefits", "pv_expenses")),
                 terms.discounted("out_account", "other_income"),
             ),
@@ -87,7 +83,7 @@ def protection_checks(
     backward = float(position.values.changes[UNSHOCKED, 0])
     pairs[say("The backward pass behind the SCR finds the same best estimate")] = (
         figure("best_estimate"),
-        Term(f"{backward:.15G}", backward),
+        number(backward),
     )
     exits = total("out_cash_flows", "deaths", "lapses", "claim_limits", "maturities")
     return [

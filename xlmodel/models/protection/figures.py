@@ -4,7 +4,6 @@ from xlmodel.models import outputs as shared
 from xlmodel.models.outputs import balance, quotient
 from xlmodel.tables.columns import EUR, EUR_CENTS, LIVES, MEAN_MONTHS, Column
 
-_SHARED = {figure.key: figure for figure in shared.FIGURES}
 FIGURES = (
     balance("pv_premiums", "Valeur actuelle des primes", "To the end age, with every renewal."),
     balance("pv_benefits", "Valeur actuelle des prestations", "Of open and future claims."),
@@ -14,9 +13,9 @@ FIGURES = (
         "Meilleure estimation",
         "Benefits and expenses less premiums. Negative is profitable.",
     ),
-    _SHARED["risk_margin"],
+    shared.FIGURE["risk_margin"],
     balance("scr", "SCR", "For underwriting and operational risk."),
-    _SHARED["bscr"],
+    shared.FIGURE["bscr"],
     balance("claims_reserve", "Provision pour sinistres", "For the claims now open."),
     balance("statutory_reserves", "Provisions techniques", "With any rising-risk reserve."),
     balance(
@@ -24,7 +23,7 @@ FIGURES = (
         "Somme des provisions actualisées",
         "Over every year end: an indicator, not a liability.",
     ),
-    _SHARED["first_year_result"],
+    shared.FIGURE["first_year_result"],
     balance("pvfp", "PVFP", "The present value of net results, at risk-free rates."),
     balance(
         "time_value_of_options",

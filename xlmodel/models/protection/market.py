@@ -15,6 +15,7 @@ from xlmodel.frameworks.embedded_value import certainty_equivalent
 from xlmodel.models.bases import read_curve
 from xlmodel.models.model import Inputs
 from xlmodel.models.pricing import Company
+from xlmodel.models.setting_rules import refuse_disorder
 from xlmodel.products.protection.book import Prices
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
@@ -68,11 +69,7 @@ def _fitted(table: Table, settings: Settings, findings: Findings) -> Inflation |
 
 def read_inflation(inputs: Inputs, findings: Findings) -> Inflation:
     settings, start = inputs.settings, inputs.settings["inflation"]
-    floor, cap = settings["indexation_floor"], settings["indexation_cap"]
-    if None not in (floor, cap) and floor > cap:
-        findings.refuse(
-            settings.place("indexation_floor"), say("The floor is above the cap. Mend one of them.")
-        )
+    refuse_disorder(settings, "indexation_floor", "indexation_cap", findings)
     if (table := inputs.tables.get("inflation_history")) and (
         model := _fitted(table, settings, findings)
     ):

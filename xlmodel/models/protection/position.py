@@ -67,15 +67,9 @@ class Position:
         deferred_tax = company.settings["deferred_tax_liability"]
         return capital.capital_by_year(self._charges, volumes, self.economy.tax_rates, deferred_tax)
 
-    @property
-    def _scr_before_tax(self) -> Floats:
-        return self.scr["bscr"] + self.scr["operational"]
-
     @cached_property
     def risk_margin(self) -> Floats:
-        company = self.cash.market.company
-        discount = company.curve.discount(np.arange(self.cash.market.years + 2.0))
-        return capital.risk_margin(self._scr_before_tax, discount, company.regime)
+        return self.cash.market.company.risk_margin(self.scr["bscr"] + self.scr["operational"])
 
     # Embedded value.
 

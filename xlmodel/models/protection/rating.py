@@ -12,7 +12,7 @@ from xlmodel.models.assumptions import CAUSE, SEX
 from xlmodel.models.bases import continuance_names, read_continuance
 from xlmodel.models.lookups import PolicyKeys, Span, constant
 from xlmodel.models.model import Inputs
-from xlmodel.models.rate_forms import plain_table
+from xlmodel.models.rate_forms import note_short_life_table, plain_rates
 from xlmodel.products.claim_tables import claim_table
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.protection import drees
@@ -43,10 +43,6 @@ class Rating:
         self.span = Span(lives["age_months"], lives["elapsed_months"], lives["months"])
         self.nothing = constant(0.0, len(lives))
 
-    def refuse_absent(self, name: str) -> None:
-        message = say("This policy needs a table named {name}. Add it.", name=name)
-        self.findings.refuse(self.keys.policies.place(0), message)
-
     def _grids(self, table: Table, keys: pd.DataFrame, span: Span) -> list[Grid] | None:
         """One for each cause if the table is keyed by it, each giving rows of the whole table."""
         parts = [np.arange(len(keys))]
@@ -69,34 +65,16 @@ class Rating:
         return grids
 
     def rates(self, name: str, *, by_cause: bool = False) -> list[Rated]:
-        table = plain_table(self.tables[name], self.findings) if name in self.tables else None
-        if table and "rate" not in table:
-            message = say(
-                "{table} has no column {name}. Add it, or map your header to it in a columns "
-                "table.",
-                table=name,
-                name="rate",
-            )
-            self.findings.refuse(table.header_place(), message)
-        elif table and "cause" in table and not by_cause:
+        table = plain_rates(self.tables[name], self.findings) if name in self.tables else None
+        if table and name == "mortality":
+            oldest = int(self.settings["end_age"]) - 1
+            note_short_life_table(self.tables[name], table, oldest, self.findings)
+        if table and "cause" in table and not by_cause:
             message = say("Only incidence and continuance can be by cause. Remove this column.")
             self.findings.refuse(table.header_place("cause"), message)
         elif table and (grids := self._grids(table, table.frame[table.undeclared], self.span)):
             return [(grid, table.numbers("rate")) for grid in grids]
         return [self.nothing]
-
-    def mortality(self) -> Rated:
-        """A table of survivors that is cut short ends every life at its last age."""
-        grid, rates = self.rates("mortality")[0]
-        certain = np.where(grid.rows >= 0, rates[grid.rows], 0).max(axis=(0, 2)) >= 1
-        if len(ages := np.flatnonzero(certain[grid.age_bands[: int(self.settings["end_age"])]])):
-            message = say(
-                "This table makes death certain at age {age}, before cover ends. If it gives "
-                "survivors, carry it on to end_age.",
-                age=ages[0],
-            )
-            self.findings.note(self.tables["mortality"].header_place(), message)
-        return grid, rates
 
     def lapse(self) -> Rated:
         """By history, the exact projection knows only the floor."""
@@ -107,7 +85,7 @@ class Rating:
                 )
             return constant(self.settings["lapse_floor"], len(self.lives))
         if "lapse" not in self.tables:
-            self.refuse_absent("lapse")
+            self.keys.refuse_absent("lapse")
         return self.rates("lapse")[0]
 
     def incidence(self) -> list[Rated]:
@@ -128,7 +106,7 @@ class Rating:
             )
             self.findings.refuse(settings.place("drees_scenario"), message)
         elif "incidence" not in self.tables:
-            self.refuse_absent("incidence")
+            self.keys.refuse_absent("incidence")
         return rated
 
     def has_continuance(self, prefix: str) -> bool:

@@ -22,12 +22,12 @@ from xlmodel.models.protection.simulation import (
     simulate_book,
 )
 from xlmodel.models.sensitivities import read_sensitivities, sensitivity_figures
+from xlmodel.models.setting_rules import note_idle, note_idle_settings
 from xlmodel.models.shock_lanes import shock_lanes
 from xlmodel.products.protection.expected import project, value
 from xlmodel.products.protection.projection import Projected
 from xlmodel.products.protection.valuation import Values
 from xlmodel.tables.problems import Findings
-from xlmodel.tables.words import say
 
 _SIMULATED = {"out_simulation", "out_simulation_monthly", "out_precision", "out_sample"}
 _WITHOUT_SHOCKS = {"out_monthly", "out_cash_flows", *_SIMULATED}
@@ -69,11 +69,7 @@ class ProtectionRun:
             ("algorithm", "sampling"): self.simulations,
             ("sample_size",): settings["sampling"] == "stratified",
         }
-        for key in (key for keys, is_used in used.items() if not is_used for key in keys):
-            if settings[key] != settings.declared[key].default:
-                findings.note(
-                    settings.place(key), say("With these inputs, {name} changes nothing.", name=key)
-                )
+        note_idle_settings(settings, {key: used[keys] for keys in used for key in keys}, findings)
         policies = self.inputs.tables["policies"]
         by_history = settings["lapse_rule"] == "history" or settings["bonus"] or settings["malus"]
         read = {
@@ -83,8 +79,7 @@ class ProtectionRun:
         }
         for key in (key for key, is_read in read.items() if not is_read):
             if policies.numbers(key).any():
-                message = say("With these inputs, {name} changes nothing.", name=key)
-                findings.note(policies.header_place(key), message)
+                note_idle(key, policies.header_place(key), findings)
 
     @property
     def settings(self) -> Mapping[str, Any]:

@@ -9,12 +9,14 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, Ints, ratio, sum_by_year
 from xlmodel.basis.blocks import Progress
 from xlmodel.models.outputs import deviation, simulation_columns
+from xlmodel.models.policy_rows import random_streams
 from xlmodel.models.pricing import DEFAULT_SIMULATIONS
 from xlmodel.models.protection.book import Portfolio, combined
 from xlmodel.models.protection.cash import Cash
 from xlmodel.models.protection.figures import SIMULATED
 from xlmodel.models.protection.outputs import BANDED
 from xlmodel.models.protection.views import BAND, BAND_YEARS, band_labels
+from xlmodel.models.setting_rules import refuse_disorder
 from xlmodel.products.protection import sampling
 from xlmodel.products.protection.book import Book
 from xlmodel.products.protection.expected import project
@@ -42,10 +44,7 @@ def read_simulations(settings: Settings, findings: Findings) -> int:
             "1000."
         )
         findings.refuse(settings.place("simulations"), message)
-    if settings["lapse_floor"] > settings["lapse_cap"]:
-        findings.refuse(
-            settings.place("lapse_floor"), say("The floor is above the cap. Mend one of them.")
-        )
+    refuse_disorder(settings, "lapse_floor", "lapse_cap", findings)
     count = int(DEFAULT_SIMULATIONS * needed if asked is None else asked)
     if needed:
         message = say(
@@ -64,11 +63,9 @@ class Simulated:
 
 
 def _sample(portfolio: Portfolio, policies: Table) -> tuple[Book, Ints]:
-    """Each life's random numbers follow its id, so that other lives do not disturb them."""
+
     settings, lives = portfolio.market.settings, portfolio.book.lives.copy()
-    lives["stream"] = pd.util.hash_array(
-        policies["id"].to_numpy(object)[portfolio.rows], categorize=False
-    )
+    lives["stream"] = random_streams(policies["id"].to_numpy(object)[portfolio.rows])
     book, sex, ages = (
         replace(portfolio.book, lives=lives),
         policies["sex"].to_numpy(object)[portfolio.rows],

@@ -10,6 +10,7 @@ from xlmodel.experience import inflation
 from xlmodel.experience.crude_rates import normal_quantile
 from xlmodel.frameworks.profitability import claims_ratios, distributable_profits
 from xlmodel.frameworks.solvency.capital import LAPSE_SHOCKS
+from xlmodel.models.frames import scr_step_columns
 from xlmodel.models.outputs import by_year
 from xlmodel.models.protection.market import Market, past_inflation
 from xlmodel.models.protection.position import Position
@@ -49,13 +50,7 @@ def scr_steps(position: Position) -> Columns:
         say("Other risks"): sum(now[f"health_{r}"] for r in ("mortality", "longevity", "revision")),
         say("Catastrophe"): now["health_catastrophe"],
     }
-    steps = {
-        **risks,
-        say("Diversification"): now["bscr"] - sum(risks.values()),
-        say("Operational"): now["operational"],
-        say("Loss absorption"): now["loss_absorption"],
-    }
-    return {"step": list(steps), "amount": list(steps.values())}
+    return scr_step_columns(position.scr, risks)
 
 
 def account(position: Position) -> Columns:
