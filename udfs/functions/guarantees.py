@@ -129,7 +129,7 @@ def XLM_GMDB_RESERVE(
         "volatility": volatility,
         "fee": fee,
     }
-    valued = value(_book(contract, interest, mortality, accident, options)).by_contract
+    valued = value(_book(contract, interest, mortality, accident, options))
     return valued["reserve" if method == "booked" else f"{method}_reserve"][0]
 
 

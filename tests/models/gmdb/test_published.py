@@ -13,7 +13,7 @@ from tests.support.books import figures, frame, public_file
 from tests.support.gmdb import book, born, first, table
 from udfs import XLM_GMDB_FEE, XLM_GMDB_RESERVE, XLM_PUT
 from xlmodel.products.gmdb.book import Scenario
-from xlmodel.products.gmdb.strips import falling_paths
+from xlmodel.products.gmdb.scenario import falling_paths
 
 CENT = 0.0051
 

@@ -17,7 +17,7 @@ from xlmodel.models.model import Inputs
 from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.lives import Lives, at_start
 from xlmodel.products.gmdb.pricing import FEE_BASES, break_even_fees
-from xlmodel.products.gmdb.valuation import totals, value
+from xlmodel.products.gmdb.valuation import totals_with, value
 from xlmodel.tables.cells import CellFault, read_cell
 from xlmodel.tables.columns import SHARE, YEARS, Column
 from xlmodel.tables.problems import Findings
@@ -114,7 +114,7 @@ class Sweep:
 
     @property
     def rows(self) -> list[dict[str, float]]:
-        results = totals(self.book, list(self.lives.values()))
+        results = totals_with(self.book, list(self.lives.values()))
         return [{"age": age, **each} for age, each in zip(self.lives, results, strict=True)]
 
 

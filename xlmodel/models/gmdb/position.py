@@ -109,7 +109,7 @@ class Position:
     def _life_shocks(self) -> dict[str, LifeShock]:
         lives, shocks = self.book.lives, {}
         unused = {"disability": not lives.hardship.any()} | dict.fromkeys(
-            ("lapse_up", "lapse_down"), not lives.has_lapses
+            ("lapse_up", "lapse_down"), not lives.lapse.any()
         )
         for name in LIFE_SHOCKS:
             if not unused.get(name):

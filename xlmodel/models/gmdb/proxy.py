@@ -31,13 +31,13 @@ class Proxy:
         is_ours, discounting = fit["reserve"].isna().to_numpy(), np.zeros(len(table))
         if is_ours.any():
             now, up, down = (
-                totals(book.with_prices(move))[0]["reserve"]
+                totals(book.with_prices(move))["reserve"]
                 for move in (0.0, proxy.PRICES_UP, proxy.PRICES_DOWN)
             )
             fit.loc[is_ours] = now, up - now, down - now
         if is_ours.any() and portfolio.settings["proxy_rates"] == "duration":
             up, down = (
-                totals(with_rates_moved(portfolio, shift))[0]["reserve"]
+                totals(with_rates_moved(portfolio, shift))["reserve"]
                 for shift in (RATE_BUMP, -RATE_BUMP)
             )
             discounting = is_ours * (up - down) / (2 * RATE_BUMP) * _change(table, "yield")

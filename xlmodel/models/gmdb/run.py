@@ -26,7 +26,7 @@ from xlmodel.models.outputs import as_table, by_year, stacked, summary_rows
 from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.pricing import FEE_BASES, book_break_even_fee, break_even_fees
 from xlmodel.products.gmdb.runoff import reserves_ahead
-from xlmodel.products.gmdb.valuation import Valuation, value
+from xlmodel.products.gmdb.valuation import Valuation, legs_by_year, value
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import nearest, say
 
@@ -129,7 +129,7 @@ class GmdbRun:
 
     def figures(self, progress: Progress) -> dict[str, float]:
         book, contracts, position = self.book, self.book.contracts, self.position
-        each = self.valued(part_of(progress, 0, 0.2)).by_contract
+        each = self.valued(part_of(progress, 0, 0.2))
         totals = {name: values.sum() for name, values in each.items()}
         ceded = (each["reserve"] * self.portfolio.ceded).sum()
         figures: dict[str, Any] = totals | {
@@ -155,7 +155,7 @@ class GmdbRun:
         return {figure.key: float(figures[figure.key]) for figure in self.inputs.model.figures}
 
     def _policies(self, progress: Progress) -> pd.DataFrame:
-        book, each = self.book, self.valued(progress).by_contract
+        book, each = self.book, self.valued(progress)
         method = (each["reserve"] > 0).astype(np.int8) + (each["reserve"] > each["put_reserve"])
         columns = each | {
             "id": self.portfolio.points["id"],
@@ -211,13 +211,10 @@ class GmdbRun:
         makers = {
             "out_summary": lambda: summary_rows(self.inputs.model.figures, self.figures(progress)),
             "out_policies": lambda: self._policies(progress),
-            "out_legs": lambda: by_year(self.valued(progress).by_year, 1),
+            "out_legs": lambda: by_year(legs_by_year(self.book), 1),
             "out_policy_legs": lambda: stacked(
                 "id",
-                {
-                    key: by_year(value(self.alone(row)).by_year, 1)
-                    for key, row in self.shown.items()
-                },
+                {key: by_year(legs_by_year(self.alone(row)), 1) for key, row in self.shown.items()},
             ),
             "out_cash_flows": lambda: by_year(self.position.cash_flows, 1),
             "out_reserves": self._reserves,
@@ -234,9 +231,7 @@ class GmdbRun:
             "out_age_sweep": lambda: self._swept,
             "out_claim_bases": lambda: stresses.claim_basis_rows(self.book),
             "out_claim_table": lambda: ages.claim_table(self.inputs, portfolio),
-            "out_portfolio": lambda: reports.portfolio_table(
-                portfolio, self.valued().by_contract["reserve"]
-            ),
+            "out_portfolio": lambda: reports.portfolio_table(portfolio, self.valued()["reserve"]),
             "out_perimeter": lambda: reports.perimeter_table(portfolio),
             "out_anomalies": lambda: portfolio.log.frame,
             "out_model_points": self._model_points,

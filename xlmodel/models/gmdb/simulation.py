@@ -71,7 +71,7 @@ class Simulation:
 def simulate_book(
     portfolio: Portfolio, baskets: dict[int, Basket], valued: Valuation, progress: Progress
 ) -> Simulation:
-    book, each = portfolio.book, valued.by_contract
+    book, each = portfolio.book, valued
     types = FLOOR_TYPES if portfolio.settings["simulations"] else ["ratchet"]
     groups = {name: np.flatnonzero(portfolio.points["floor_type"] == name) for name in types}
     groups = {name: members for name, members in groups.items() if len(members)}
@@ -113,7 +113,7 @@ def simulate_book(
 def surrender_rows(portfolio: Portfolio, valued: Valuation) -> list[dict[str, Any]]:
     book, each, count = (
         portfolio.book,
-        valued.by_contract,
+        valued,
         int(portfolio.settings["surrender_simulations"]),
     )
     leaving = 1 - np.prod(1 - book.lives.lapse, axis=1)[book.contracts.classes].mean()

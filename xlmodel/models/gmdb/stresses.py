@@ -16,7 +16,7 @@ from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.proxy import PRICES_DOWN, PRICES_UP
 from xlmodel.products.gmdb.puts import black_scholes
 from xlmodel.products.gmdb.runoff import expected_flows
-from xlmodel.products.gmdb.valuation import totals
+from xlmodel.products.gmdb.valuation import totals, totals_with
 
 Rows = list[dict[str, Any]]
 
@@ -43,15 +43,13 @@ def stress_rows(portfolio: Portfolio, progress: Progress) -> Rows:
         lives.lapse + first_year * MASS_LAPSE * (1 - lives.lapse)
     )
     on_lives["lapse_40_points"] = lives.with_lapses(lives.lapse + first_year * MASS_LAPSE)
-    central, *others = totals(book, [lives, *on_lives.values()])
+    central, *others = totals_with(book, [lives, *on_lives.values()])
     results = {"central": central}
     for done, (name, move) in enumerate(PRICE_MOVES.items(), start=1):
         progress(done / 7)
-        results[name] = totals(book.with_prices(move))[0]
+        results[name] = totals(book.with_prices(move))
     for name, factor in (("volatility_up", 1 + size), ("volatility_down", 1 - size)):
-        results[name] = totals(book.with_contracts(volatility=book.contracts.volatility * factor))[
-            0
-        ]
+        results[name] = totals(book.with_contracts(volatility=book.contracts.volatility * factor))
     results |= zip(on_lives, others, strict=True)
     return [
         {"stress": name, **each, **{f"{key}_change": each[key] - central[key] for key in each}}
@@ -66,7 +64,7 @@ def claim_basis_rows(book: Book) -> Rows:
         "accidents_at_10_percent": book.lives.with_accidents(COMPARED_ACCIDENT_SHARE),
         "all_causes": book.lives.with_accidents(1),
     }
-    results = totals(book, list(bases.values()))
+    results = totals_with(book, list(bases.values()))
     return [{"basis": name, **each} for name, each in zip(bases, results, strict=True)]
 
 
@@ -99,7 +97,7 @@ def greek_rows(portfolio: Portfolio) -> Rows:
     )
 
     def values(stressed: Book) -> Floats:
-        return np.array([*map(totals(stressed)[0].get, keys)])
+        return np.array([*map(totals(stressed).get, keys)])
 
     def with_volatility(shift: float) -> Book:
         return book.with_contracts(volatility=np.abs(contracts.volatility + shift * share))

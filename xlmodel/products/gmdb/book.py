@@ -1,6 +1,6 @@
 """The contracts, the terms on which they are valued, and work shared out over them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats, Ints
 from xlmodel.basis.blocks import Progress, map_blocks, no_progress
-from xlmodel.products.gmdb.lives import Lives
+from xlmodel.products.gmdb.lives import Lives, Weights
 
 BLOCK_CONTRACTS = 4096
 EURO_VOLATILITY, UNIT_LINKED_VOLATILITY = 0.10, 0.20
@@ -100,10 +100,17 @@ class Book:
 
     @property
     def covered(self) -> Flags:
-        return self.lives.covered[:, 0][self.contracts.classes]
+        return self.lives.covered[:, 0].take(self.contracts.classes)
 
     def capital_at_risk(self, savings: Floats) -> Floats:
-        return np.clip(self.contracts.floor - savings, 0, self.contracts.cap) * self.covered
+        shortfall = np.maximum(self.contracts.floor - savings, 0)
+        return np.minimum(shortfall, self.contracts.cap) * self.covered
+
+    @property
+    def scenario_weights(self) -> Weights:
+        return (
+            self.lives.in_arrears if self.terms.scenario.fees_in_arrears else self.lives.statutory
+        )
 
     @property
     def scenario_volatility(self) -> float:
@@ -111,8 +118,8 @@ class Book:
         if self.terms.scenario.volatility is not None:
             return self.terms.scenario.volatility
         covered = self.covered
-        savings = self.contracts.savings.sum(where=covered)
-        share = self.contracts.unit_linked.sum(where=covered) / savings if savings else 0.0
+        savings = (self.contracts.savings * covered).sum()
+        share = (self.contracts.unit_linked * covered).sum() / savings if savings else 0.0
         return float(EURO_VOLATILITY + share * (UNIT_LINKED_VOLATILITY - EURO_VOLATILITY))
 
     @property
@@ -122,17 +129,21 @@ class Book:
         return replace(self.terms, scenario=scenario)
 
 
+def parts(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
 def over_blocks(
     work: Callable[[Contracts], Result], contracts: Contracts, progress: Progress = no_progress
 ) -> Iterator[Result]:
-    starts = range(0, len(contracts.savings), BLOCK_CONTRACTS)
-    blocks = [contracts.rows(slice(start, start + BLOCK_CONTRACTS)) for start in starts]
+    """`work` may go to a cluster, so give it the arrays that it reads rather than `Lives`."""
+    blocks = [contracts.rows(part) for part in parts(len(contracts.savings), BLOCK_CONTRACTS)]
     return (result for _, result in map_blocks(work, blocks, progress))
 
 
-def added(parts: Iterator[dict[str, Any]]) -> dict[str, Any]:
+def added(results: Iterable[dict[str, Any]]) -> dict[str, Any]:
     """The blocks' results, summed name by name."""
-    total = next(parts)
-    for part in parts:
-        total = {name: total[name] + part[name] for name in total}
+    total: dict[str, Any] = {}
+    for result in results:
+        total = {name: total.get(name, 0.0) + amounts for name, amounts in result.items()}
     return total

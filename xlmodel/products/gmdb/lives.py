@@ -11,9 +11,10 @@ import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats, Ints, ratio
 
-TRIGGERS = ("death", "survival", "hardship")
 DEATH, SURVIVAL, HARDSHIP = range(3)
+"""What triggers a top-up."""
 SINGLE, EACH_LIFE, FIRST_DEATH, LAST_DEATH = range(4)
+"""How two lives are combined. EACH_LIFE adds their claims, and takes half the fee on each."""
 
 
 class Life(NamedTuple):
@@ -86,10 +87,6 @@ class Lives:
         return self._running & (young_enough | (self.trigger == SURVIVAL)[:, None])
 
     @cached_property
-    def has_lapses(self) -> bool:
-        return bool(self.lapse.any())
-
-    @cached_property
     def cover_years(self) -> Ints:
         return self.covered.sum(axis=1)
 
@@ -102,9 +99,8 @@ class Lives:
         q2, c2 = self.second.mortality, self.claim_rates(self.second)
         p1, p2 = at_start(q1), at_start(q2)
         both, only_1, only_2 = p1 * p2, p1 * (1 - p2), p2 * (1 - p1)
-        ways: dict[
-            int, tuple[Floats | float, Floats, Floats]
-        ] = {  # in force, ended by death, claiming
+        # For each way: in force, ended by death, and claiming.
+        ways: dict[int, tuple[Floats | float, Floats, Floats]] = {
             EACH_LIFE: ((p1 + p2) / 2, (p1 * q1 + p2 * q2) / 2, p1 * c1 + p2 * c2),
             # Where both die in one year, each is as likely to die first.
             FIRST_DEATH: (1.0, q1 + q2 - q1 * q2, c1 * (1 - q2 / 2) + c2 * (1 - q1 / 2)),

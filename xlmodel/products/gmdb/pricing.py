@@ -4,14 +4,15 @@ In the market-consistent option the fee erodes the savings under the put, so it 
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from xlmodel.basis.arrays import Floats, ratio
-from xlmodel.products.gmdb.book import Book, Contracts, Terms, added, over_blocks
-from xlmodel.products.gmdb.lives import Lives
-from xlmodel.products.gmdb.strips import market_strips, weigh
+from xlmodel.basis.arrays import Floats, Ints, ratio
+from xlmodel.products.gmdb.book import Book, Contracts, Terms, over_blocks
+from xlmodel.products.gmdb.lives import Weights
+from xlmodel.products.gmdb.strips import both_legs, market_strips
 from xlmodel.products.gmdb.valuation import Valuation
 
 FEE_BASES = {"break_even_fee": "savings", "break_even_risk_fee": "capital_at_risk"}
@@ -22,15 +23,32 @@ Legs = Callable[[Floats], tuple[Floats, Floats]]
 """From fees, to the insurer leg and the fee leg."""
 
 
-def _legs(
-    lives: Lives, terms: Terms, on_risk: bool, fee: Floats, contracts: Contracts
-) -> tuple[Floats, Floats]:
-    count = len(contracts.fee)
-    charged = contracts._replace(fee=np.full(count, fee), on_risk=np.full(count, on_risk))
-    strips = market_strips(charged, terms, terms.discount, lives.cover_years)
-    paying = lives.paying_on_risk if on_risk else lives.paying_on_savings
-    claims = weigh(strips.top_ups, lives.statutory.claims, contracts.classes)[0]
-    return claims, weigh(strips.fees, paying, contracts.classes)[0]
+@dataclass(frozen=True)
+class _Charging:
+    """One fee basis, applied to every contract whatever its own."""
+
+    weights: Weights
+    years: Ints
+    terms: Terms
+    on_risk: bool
+
+    @classmethod
+    def of(cls, book: Book, basis: str) -> "_Charging":
+        lives, on_risk = book.lives, basis == "capital_at_risk"
+        paying = lives.paying_on_risk if on_risk else lives.paying_on_savings
+        return cls(lives.statutory._replace(fees=paying), lives.cover_years, book.terms, on_risk)
+
+    def legs(self, fee: Floats, contracts: Contracts) -> tuple[Floats, Floats]:
+        count = len(contracts.fee)
+        charged = contracts._replace(fee=np.full(count, fee), on_risk=np.full(count, self.on_risk))
+        strips = market_strips(charged, self.terms, self.terms.discount, self.years)
+        return both_legs(strips, self.weights, contracts.classes)
+
+    def total_legs(self, fee: Floats, contracts: Contracts) -> Floats:
+        return np.sum(self.legs(fee, contracts), axis=1, keepdims=True)
+
+    def break_even_fees(self, contracts: Contracts) -> Floats:
+        return _solve(partial(self.legs, contracts=contracts), len(contracts.fee))
 
 
 def _solve(legs: Legs, count: int) -> Floats:
@@ -55,33 +73,23 @@ def _solve(legs: Legs, count: int) -> Floats:
     return solved
 
 
-def _fees_block(lives: Lives, terms: Terms, on_risk: bool, contracts: Contracts) -> Floats:
-    return _solve(partial(_legs, lives, terms, on_risk, contracts=contracts), len(contracts.fee))
-
-
 def break_even_fees(book: Book, valued: Valuation, basis: str) -> Floats:
     """For each contract, on `savings` or on `capital_at_risk`. NaN where no fee would do."""
     if not book.terms.market_consistent:
-        return ratio(valued.by_contract["put_insurer_leg"], valued.by_contract[f"{basis}_base"])
-    work = partial(_fees_block, book.lives, book.terms, basis != "savings")
+        return ratio(valued["put_insurer_leg"], valued[f"{basis}_base"])
+    work = _Charging.of(book, basis).break_even_fees
     return np.concatenate(list(over_blocks(work, book.contracts)))
-
-
-def _total_legs(
-    lives: Lives, terms: Terms, on_risk: bool, fee: Floats, contracts: Contracts
-) -> dict[str, Floats]:
-    return {"legs": np.sum(_legs(lives, terms, on_risk, fee, contracts), axis=1, keepdims=True)}
 
 
 def book_break_even_fee(book: Book, valued: Valuation, basis: str) -> float:
     """One rate for every contract."""
     if not book.terms.market_consistent:
-        claims, base = (valued.by_contract[key] for key in ("put_insurer_leg", f"{basis}_base"))
-        return float(ratio(claims.sum(), base.sum()))
+        return float(ratio(valued["put_insurer_leg"].sum(), valued[f"{basis}_base"].sum()))
+    charging = _Charging.of(book, basis)
 
     def legs(fee: Floats) -> tuple[Floats, Floats]:
-        work = partial(_total_legs, book.lives, book.terms, basis != "savings", fee)
-        claims, fees = added(over_blocks(work, book.contracts))["legs"]
+        blocks = over_blocks(partial(charging.total_legs, fee), book.contracts)
+        claims, fees = sum(blocks, np.zeros((2, 1)))
         return claims, fees
 
     return float(_solve(legs, 1)[0])

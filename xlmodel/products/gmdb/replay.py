@@ -126,10 +126,8 @@ def replay(events: Events, holdings: Holdings, prices: Prices, rules: Rules) -> 
             elif kind == SWITCH_IN:  # It is new money as far as no eligible fund supplied it.
                 supplied = min(amount, in_transit)
                 carried = guaranteed_in_transit * supplied / in_transit if supplied > 0 else 0.0
-                in_transit, guaranteed_in_transit = (
-                    in_transit - supplied,
-                    guaranteed_in_transit - carried,
-                )
+                in_transit -= supplied
+                guaranteed_in_transit -= carried
                 share = (carried + is_new * (amount - supplied)) / amount
                 floor += share * amount
             elif kind == SWITCH_OUT:

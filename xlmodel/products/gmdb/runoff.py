@@ -9,8 +9,9 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.compiled import kernel, plus
 from xlmodel.products.gmdb.book import Book, Contracts, Terms, added, over_blocks
-from xlmodel.products.gmdb.lives import Decrements, Lives, Weights, at_start
-from xlmodel.products.gmdb.strips import Strips, market_strips, scenario_strips, weigh
+from xlmodel.products.gmdb.lives import Decrements, Weights, at_start
+from xlmodel.products.gmdb.scenario import scenario_strips
+from xlmodel.products.gmdb.strips import Strips, by_year, market_strips
 
 
 class LifeShock(NamedTuple):
@@ -24,8 +25,8 @@ def _flows_block(
 ) -> dict[str, Floats]:
     strips = market_strips(contracts, terms, terms.market_discount, years)
     return {
-        "claims": weigh(strips.top_ups, weights.claims, contracts.classes)[1],
-        "fees": weigh(strips.fees, weights.fees, contracts.classes)[1],
+        "claims": by_year(strips.top_ups, weights.claims, contracts.classes),
+        "fees": by_year(strips.fees, weights.fees, contracts.classes),
     }
 
 
@@ -51,21 +52,26 @@ def _values_ahead(strips: Strips, classes: Ints, first: Decrements, later: Decre
 
 
 def _shocks_block(
-    lives: Lives, shocks: Mapping[str, LifeShock], terms: Terms, contracts: Contracts
+    rates: Decrements,
+    in_force: Floats,
+    shocks: Mapping[str, LifeShock],
+    years: Ints,
+    terms: Terms,
+    contracts: Contracts,
 ) -> dict[str, Floats]:
-    top_ups, fees = market_strips(contracts, terms, terms.market_discount, lives.cover_years)
+    top_ups, fees = market_strips(contracts, terms, terms.market_discount, years)
     strips, classes = Strips(top_ups, fees * (1 - terms.expense_share)), contracts.classes
-    central = _values_ahead(strips, classes, lives.decrements, lives.decrements)
+    central = _values_ahead(strips, classes, rates, rates)
     changes = {
-        "best_estimate": weigh(central, lives.in_force, classes)[1],
-        "future_profits": weigh(np.maximum(-central, 0), lives.in_force, classes)[1],
+        "best_estimate": by_year(central, in_force, classes),
+        "future_profits": by_year(np.maximum(-central, 0), in_force, classes),
     }
     for name, shock in shocks.items():
         change = _values_ahead(strips, classes, shock.first_year, shock.afterwards)
         change -= central
         if shock.floored_by_contract:
             np.maximum(change, 0, out=change)
-        changes[name] = weigh(change, lives.in_force, classes)[1]
+        changes[name] = by_year(change, in_force, classes)
     return changes
 
 
@@ -74,9 +80,11 @@ def life_changes(book: Book, shocks: Mapping[str, LifeShock]) -> dict[str, Float
 
     `best_estimate` is the unshocked value, and `future_profits` that of profitable contracts.
     """
-    changes = added(
-        over_blocks(partial(_shocks_block, book.lives, shocks, book.terms), book.contracts)
+    lives = book.lives
+    work = partial(
+        _shocks_block, lives.decrements, lives.in_force, shocks, lives.cover_years, book.terms
     )
+    changes = added(over_blocks(work, book.contracts))
     return {name: np.append(change, 0.0) for name, change in changes.items()}
 
 
@@ -95,21 +103,27 @@ def _reserves_ahead(strips: Strips, weights: Weights, classes: Ints) -> Floats:
 
 
 def _reserves_block(
-    lives: Lives, staying: Floats, terms: Terms, contracts: Contracts
+    statutory: Weights,
+    falling: Weights,
+    staying: Floats,
+    years: Ints,
+    terms: Terms,
+    contracts: Contracts,
 ) -> dict[str, Floats]:
-    puts = market_strips(contracts, terms, terms.discount, lives.cover_years)
-    falling = lives.in_arrears if terms.scenario.fees_in_arrears else lives.statutory
+    puts = market_strips(contracts, terms, terms.discount, years)
     classes, scenario = contracts.classes, scenario_strips(contracts, terms.scenario)
     reserves = {
-        "put_reserve": _reserves_ahead(puts, lives.statutory, classes),
+        "put_reserve": _reserves_ahead(puts, statutory, classes),
         "deterministic_reserve": _reserves_ahead(scenario, falling, classes),
     }
     reserves["reserve"] = np.maximum(reserves["put_reserve"], reserves["deterministic_reserve"])
-    return {name: weigh(each, staying, classes)[1] for name, each in reserves.items()}
+    return {name: by_year(each, staying, classes) for name, each in reserves.items()}
 
 
 def reserves_ahead(book: Book) -> dict[str, Floats]:
     """By year end from 0, not discounted: the reserves if savings and floors stand still."""
-    work = partial(_reserves_block, book.lives, at_start(book.lives.lapse), book.settled_terms)
+    lives, falling, terms = book.lives, book.scenario_weights, book.settled_terms
+    staying = at_start(lives.lapse)
+    work = partial(_reserves_block, lives.statutory, falling, staying, lives.cover_years, terms)
     reserves = added(over_blocks(work, book.contracts))
     return {name: np.append(amounts, 0.0) for name, amounts in reserves.items()}

@@ -1,6 +1,5 @@
 """The whole book by simulation: its markets, or its surrenders."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -9,8 +8,8 @@ from numpy.typing import NDArray
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.blocks import Progress, map_blocks
-from xlmodel.products.gmdb.book import Book, Contracts, Terms
-from xlmodel.products.gmdb.lives import Lives
+from xlmodel.products.gmdb.book import Book, Contracts, Terms, parts
+from xlmodel.products.gmdb.lives import Weights
 from xlmodel.products.gmdb.paths import Basket, pair_count, simulate
 from xlmodel.products.gmdb.strips import market_strips
 from xlmodel.products.gmdb.surrenders import simulated_reserves
@@ -34,18 +33,21 @@ def standard_error(samples: Floats) -> float:
 
 
 def _market_block(
-    lives: Lives, terms: Terms, block: tuple[Contracts, list[Basket | None], Floats]
+    weights: Weights,
+    cover_years: Ints,
+    terms: Terms,
+    block: tuple[Contracts, list[Basket | None], Floats],
 ) -> Simulated:
     contracts, baskets, fee_legs = block
     pairs = pair_count(terms)
     legs, errors, reserves = np.zeros((3, len(baskets)))
     plain, refined = np.zeros(2 * pairs), np.zeros(pairs)
     for row, group in enumerate(contracts.classes):
-        if not (years := lives.cover_years[group]):
+        if not (years := cover_years[group]):
             continue
         contract = contracts.rows(slice(row, row + 1))
         samples = simulate(contract, baskets[row], terms, terms.discount, years)
-        claiming, paying = (weights[group, :years] for weights in lives.statutory)
+        claiming, paying = weights.claims[group, :years], weights.fees[group, :years]
         leg = np.einsum("y,yp->p", claiming, samples.refined)
         plain += np.einsum("y,yp->p", claiming, samples.plain)
         refined += leg
@@ -56,21 +58,18 @@ def _market_block(
     return Simulated(legs, errors, reserves, plain, refined)
 
 
-def _parts(count: int, size: int) -> Iterator[slice]:
-    return (slice(start, start + size) for start in range(0, count, size))
-
-
 def simulate_markets(
     book: Book, rows: Ints, baskets: list[Basket | None], fee_legs: Floats, progress: Progress
 ) -> Simulated:
     """`baskets` and `fee_legs` are those of `rows`."""
     blocks = [
         (book.contracts.rows(rows[part]), baskets[part], fee_legs[part])
-        for part in _parts(len(rows), _MARKET_BLOCK)
+        for part in parts(len(rows), _MARKET_BLOCK)
     ]
     pairs, by_contract = pair_count(book.terms), []
     plain, refined = np.zeros(2 * pairs), np.zeros(pairs)
-    for _, part in map_blocks(partial(_market_block, book.lives, book.terms), blocks, progress):
+    work = partial(_market_block, book.lives.statutory, book.lives.cover_years, book.terms)
+    for _, part in map_blocks(work, blocks, progress):
         by_contract.append(part[:3])
         plain += part.plain
         refined += part.refined
@@ -79,17 +78,24 @@ def simulate_markets(
 
 
 def _surrender_block(
-    lives: Lives, terms: Terms, count: int, block: tuple[Contracts, NDArray[np.uint64]]
+    weights: Weights,
+    lapse: Floats,
+    years: Ints,
+    terms: Terms,
+    count: int,
+    block: tuple[Contracts, NDArray[np.uint64]],
 ) -> Floats:
-    (contracts, streams), (claiming, paying) = block, lives.statutory
-    top_ups, fees = market_strips(contracts, terms, terms.discount, lives.cover_years)
-    outgo = claiming[contracts.classes] * top_ups - paying[contracts.classes] * fees
-    return simulated_reserves(outgo, lives.lapse, contracts.classes, streams, terms.seed, count)
+    contracts, streams = block
+    top_ups, fees = market_strips(contracts, terms, terms.discount, years)
+    outgo = weights.claims[contracts.classes] * top_ups - weights.fees[contracts.classes] * fees
+    return simulated_reserves(outgo, lapse, contracts.classes, streams, terms.seed, count)
 
 
 def simulate_surrenders(book: Book, streams: NDArray[np.uint64], count: int) -> Floats:
     """The book's reserve in each simulation, then the number of contracts surrendered."""
-    parts = _parts(len(streams), _SURRENDER_BLOCK)
-    blocks = [(book.contracts.rows(part), streams[part]) for part in parts]
-    work = partial(_surrender_block, book.lives, book.terms, count)
+    lives, slices = book.lives, parts(len(streams), _SURRENDER_BLOCK)
+    blocks = [(book.contracts.rows(part), streams[part]) for part in slices]
+    work = partial(
+        _surrender_block, lives.statutory, lives.lapse, lives.cover_years, book.terms, count
+    )
     return sum((totals for _, totals in map_blocks(work, blocks)), np.zeros((2, count)))

@@ -1,6 +1,7 @@
 """The book at the valuation date: both methods' legs, the booked reserve and the best estimate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,95 +10,132 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.products.gmdb.book import Book, Contracts, Terms, added, over_blocks
-from xlmodel.products.gmdb.lives import Lives
-from xlmodel.products.gmdb.strips import Strips, market_strips, scenario_strips, weigh
+from xlmodel.products.gmdb.lives import Lives, Weights
+from xlmodel.products.gmdb.scenario import scenario_legs, scenario_strips
+from xlmodel.products.gmdb.strips import Strips, both_legs, by_contract, by_year, market_strips
 from xlmodel.products.gmdb.surrenders import exact_reserves
 
-
-class Valuation(NamedTuple):
-    by_contract: dict[str, Floats]
-    by_year: dict[str, Floats]  # the legs alone
+Valuation = dict[str, Floats]
+"""Each figure, by contract."""
 
 
-class Methods(NamedTuple):
-    put: Strips
-    deterministic: Strips
-    expected: Strips  # behind the best estimate
+class _Weighting(NamedTuple):
+    """What a valuation reads of the lives."""
+
+    statutory: Weights
+    scenario: Weights
+    expected: Weights
+    lapse: Floats | None  # None if nobody surrenders
 
 
-def _strips(contracts: Contracts, terms: Terms, years: Ints) -> Methods:
-    puts = expected = market_strips(contracts, terms, terms.discount, years)
-    if not np.array_equal(terms.discount, terms.market_discount):
-        expected = market_strips(contracts, terms, terms.market_discount, years)
-    return Methods(puts, scenario_strips(contracts, terms.scenario), expected)
+def _weighting(book: Book) -> _Weighting:
+    lives = book.lives
+    if lives.lapse.any():
+        return _Weighting(lives.statutory, book.scenario_weights, lives.expected, lives.lapse)
+    return _Weighting(lives.statutory, book.scenario_weights, lives.statutory, None)
 
 
-def _valued(strips: Methods, lives: Lives, terms: Terms, classes: Ints) -> Valuation:
-    falling = lives.in_arrears if terms.scenario.fees_in_arrears else lives.statutory
-    each, by_year = dict[str, Floats](), dict[str, Floats]()
-    for method, own, weights in (
-        ("put", strips.put, lives.statutory),
-        ("deterministic", strips.deterministic, falling),
-    ):
-        for leg, strip, weight in zip(("insurer_leg", "fee_leg"), own, weights, strict=True):
-            each[f"{method}_{leg}"], by_year[f"{method}_{leg}"] = weigh(strip, weight, classes)
-        net = each[f"{method}_insurer_leg"] - each[f"{method}_fee_leg"]
-        each[f"{method}_reserve"] = np.maximum(net, 0)
-    each["reserve"] = np.maximum(each["put_reserve"], each["deterministic_reserve"])
+def _put_strips(contracts: Contracts, terms: Terms, years: Ints) -> tuple[Strips, Strips]:
+    """At the reserve's rate, and on the best estimate's curve."""
+    puts = market_strips(contracts, terms, terms.discount, years)
+    if np.array_equal(terms.discount, terms.market_discount):
+        return puts, puts
+    return puts, market_strips(contracts, terms, terms.market_discount, years)
 
-    claims, fees = each["put_insurer_leg"], each["put_fee_leg"]
-    if lives.has_lapses or strips.expected is not strips.put:
-        claims = weigh(strips.expected.top_ups, lives.expected.claims, classes)[0]
-        fees = weigh(strips.expected.fees, lives.expected.fees, classes)[0]
-    each["best_estimate"] = claims - fees * (1 - terms.expense_share)
-    each["surrender_reserve"] = (
-        exact_reserves(strips.put, lives.statutory, lives.lapse, classes)
-        if lives.has_lapses
-        else each["put_reserve"]
+
+def _valued(
+    contracts: Contracts, terms: Terms, weights: _Weighting, puts: Strips, on_curve: Strips
+) -> Valuation:
+    classes, valued = contracts.classes, Valuation()
+    legs = {
+        "put": both_legs(puts, weights.statutory, classes),
+        "deterministic": scenario_legs(contracts, terms.scenario, weights.scenario),
+    }
+    for method, (claims, fees) in legs.items():
+        valued[f"{method}_insurer_leg"], valued[f"{method}_fee_leg"] = claims, fees
+        valued[f"{method}_reserve"] = np.maximum(claims - fees, 0)
+    valued["reserve"] = np.maximum(valued["put_reserve"], valued["deterministic_reserve"])
+
+    as_booked = weights.lapse is None and on_curve is puts
+    claims, fees = legs["put"] if as_booked else both_legs(on_curve, weights.expected, classes)
+    valued["best_estimate"] = claims - fees * (1 - terms.expense_share)
+    valued["surrender_reserve"] = (
+        valued["put_reserve"]
+        if weights.lapse is None
+        else exact_reserves(puts, weights.statutory, weights.lapse, classes)
     )
-    return Valuation(each, by_year)
-
-
-def _value_block(lives: Lives, annuities: Floats, terms: Terms, contracts: Contracts) -> Valuation:
-    """With what a flat fee of 100% would bring, on each basis."""
-    strips, classes = _strips(contracts, terms, lives.cover_years), contracts.classes
-    valued = _valued(strips, lives, terms, classes)
-    valued.by_contract["savings_base"] = contracts.savings * annuities[classes]
-    valued.by_contract["capital_at_risk_base"] = weigh(
-        strips.put.top_ups, lives.paying_on_risk, classes
-    )[0]
     return valued
 
 
+def _value_block(
+    weights: _Weighting,
+    annuities: Floats,
+    paying_on_risk: Floats,
+    years: Ints,
+    terms: Terms,
+    contracts: Contracts,
+) -> Valuation:
+    puts, on_curve = _put_strips(contracts, terms, years)
+    return _valued(contracts, terms, weights, puts, on_curve) | {
+        "savings_base": contracts.savings * annuities[contracts.classes],
+        "capital_at_risk_base": by_contract(puts.top_ups, paying_on_risk, contracts.classes),
+    }
+
+
 def value(book: Book, progress: Progress = no_progress) -> Valuation:
-    annuities = (book.lives.paying_on_savings * book.terms.discount[:-1]).sum(axis=1)
-    work = partial(_value_block, book.lives, annuities, book.settled_terms)
-    by_contract: dict[str, Floats] = {}
-    by_year, done = [], 0
+    """A `_base` is what a flat fee of 100% on that basis would bring."""
+    lives, terms = book.lives, book.settled_terms
+    annuities = (lives.paying_on_savings * terms.discount[:-1]).sum(axis=1)
+    work = partial(
+        _value_block, _weighting(book), annuities, lives.paying_on_risk, lives.cover_years, terms
+    )
+    valued, done = Valuation(), 0
     for block in over_blocks(work, book.contracts, progress):
-        rows = slice(done, done + len(block.by_contract["reserve"]))
-        for name, values in block.by_contract.items():
-            if not done:
-                by_contract[name] = np.empty(len(book.contracts.savings))
-            by_contract[name][rows] = values
-        by_year.append(block.by_year)
+        valued = valued or {name: np.empty(len(book.contracts.savings)) for name in block}
+        rows = slice(done, done + len(block["reserve"]))
+        for name, values in block.items():
+            valued[name][rows] = values
         done = rows.stop
-    return Valuation(by_contract, added(iter(by_year)))
+    return valued
 
 
-def _total_block(
-    variants: Sequence[Lives], years: Ints, terms: Terms, contracts: Contracts
+def _years_block(
+    statutory: Weights, falling: Weights, years: Ints, terms: Terms, contracts: Contracts
 ) -> dict[str, Floats]:
-    strips = _strips(contracts, terms, years)
-    valued = (_valued(strips, lives, terms, contracts.classes).by_contract for lives in variants)
+    methods = {
+        "put": (market_strips(contracts, terms, terms.discount, years), statutory),
+        "deterministic": (scenario_strips(contracts, terms.scenario), falling),
+    }
+    legs = {}
+    for method, (strips, weights) in methods.items():
+        legs[f"{method}_insurer_leg"] = by_year(strips.top_ups, weights.claims, contracts.classes)
+        legs[f"{method}_fee_leg"] = by_year(strips.fees, weights.fees, contracts.classes)
+    return legs
+
+
+def legs_by_year(book: Book) -> dict[str, Floats]:
+    lives, terms = book.lives, book.settled_terms
+    work = partial(_years_block, lives.statutory, book.scenario_weights, lives.cover_years, terms)
+    return added(over_blocks(work, book.contracts))
+
+
+def _totals_block(
+    variants: Sequence[_Weighting], years: Ints, terms: Terms, contracts: Contracts
+) -> dict[str, Floats]:
+    strips = _put_strips(contracts, terms, years)
+    valued = (_valued(contracts, terms, weights, *strips) for weights in variants)
     sums = [{name: values.sum() for name, values in each.items()} for each in valued]
     return {name: np.array([each[name] for each in sums]) for name in sums[0]}
 
 
-def totals(book: Book, variants: Sequence[Lives] = ()) -> list[dict[str, float]]:
-    """The book's totals with each of these in place of its lives, or with its own."""
-    variants = variants or [book.lives]
+def totals_with(book: Book, variants: Sequence[Lives]) -> list[dict[str, float]]:
+    """The book's totals with each of these in place of its lives. The puts are priced once."""
     years = np.max([lives.cover_years for lives in variants], axis=0)
-    work = partial(_total_block, variants, years, book.settled_terms)
+    weights = [_weighting(replace(book, lives=lives)) for lives in variants]
+    work = partial(_totals_block, weights, years, book.settled_terms)
     sums = added(over_blocks(work, book.contracts))
     return [{name: float(sums[name][row]) for name in sums} for row in range(len(variants))]
+
+
+def totals(book: Book) -> dict[str, float]:
+    return totals_with(book, [book.lives])[0]

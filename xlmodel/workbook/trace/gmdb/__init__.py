@@ -67,7 +67,7 @@ def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], boo
             traced[f"{method}_insurer_leg"] - traced[f"{method}_fee_leg"], 0
         )
     traced["reserve"] = MAX(traced["put_reserve"], traced["deterministic_reserve"])
-    engine = value(book).by_contract
+    engine = value(book)
     shown = (
         *_LEGS,
         *map(

@@ -1,7 +1,7 @@
 """One guarantee's valuation as formulas: a row for each year, a column for each step."""
 
 from xlmodel.products.gmdb import lives as kinds
-from xlmodel.products.gmdb.strips import DEEPEST_FALL, YEARLY_FALL
+from xlmodel.products.gmdb.scenario import DEEPEST_FALL, YEARLY_FALL
 from xlmodel.tables.words import say
 from xlmodel.workbook.trace.expressions import (
     IF,
