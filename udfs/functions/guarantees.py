@@ -51,11 +51,11 @@ def _book(
     if share is not None and not (type(share) in (int, float) and 0 <= share <= 1):
         raise ArgumentError("accident: give a table with its header, or a share from 0 to 100%.")
     mortality = [["table"], *mortality] if len(mortality) == len(mortality[0]) == 1 else mortality
-    contract = {"id": "contract", "seniority": 0, "sex": sex, **contract}
+    contract = {"id": "contract", "seniority": 0, "sex": sex, "birth_year": birth_year, **contract}
     inputs = {
         "settings": {"model": "gmdb", "valuation_date": _ANY_DATE, "interest_rate": interest}
         | dict(zip(_SETTINGS, settings, strict=True)),
-        "policies": [contract | ({} if birth_year is None else {"birth_year": birth_year})],
+        "policies": [contract],
         "mortality": from_rows(mortality, "mortality"),
         "accident": from_rows(accident if share is None else mortality, "accident"),
     }
@@ -65,9 +65,9 @@ def _book(
         raise ArgumentError(
             "The table is keyed by birth_year. Give it, or a table without that key."
         )
-    return (
-        run.book if share is None else replace(run.book, lives=run.book.lives.with_accidents(share))
-    )
+    if share is None:
+        return run.book
+    return replace(run.book, lives=run.book.lives.with_accidents(share))
 
 
 @worksheet_function(

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import xlmodel
+from tests.support import gmdb as naive
 from tests.support.books import frame, problems
 from tests.support.gmdb import TODAY, book, born, extracts, first, table
 
@@ -234,6 +235,22 @@ def test_built_points_are_valued_as_ready_made_ones_and_beside_them():
     assert problems(inputs | {"policies": ready.assign(id="C1")})[0].startswith(
         "policies!A2: This id is in contracts"
     )
+
+
+def test_a_typed_year_of_birth_serves_beside_extracts():
+    mortality = frame("birth_year rate", (1900, 0.01), (1972, 0.02))
+    alone = book(
+        {"birth_date": None, "age": 53, "birth_year": 1971}, tables={"mortality": mortality}
+    )
+    beside = extracts(EUROS) | alone
+    beside["contracts"]["age"] = "not read"
+    expected = naive.terms(shock=lambda q, t: 0.01)[1].sum()
+    assert first(beside)["put_fee_leg"] == pytest.approx(expected)
+
+
+def test_fees_that_no_contract_reads_are_noted():
+    inputs = extracts(EUROS) | {"fees": frame("rate", (0.002,))}
+    assert "fees!A1: fees changes nothing" in "".join(map(str, xlmodel.run(inputs, []).notes))
 
 
 def test_bad_events_are_reported_by_row():

@@ -57,6 +57,14 @@ def test_every_problem_is_listed_by_cell():
         ({"assets": frame("value interest_loss", (10, 1))}, "needs a duration"),
         (book(grid_ages="40, old"), "grid_ages: 'old' is not a number"),
         (book({"unit_linked": 0}, {"unit_linked": 0.3}), "policies!E3: unit_linked holds shares"),
+        (
+            book({"birth_date": None, "age": 53, "birth_year": "n/a"}),
+            "policies!J2: 'n/a' is not a number",
+        ),
+        (
+            extracts((0, "UC", "premium", 100, 5)) | book({"unit_linked": 0.3}),
+            "policies!E2: unit_linked holds shares",
+        ),
         (book(simulations=5), "Too few paths"),
         (book(quota_share=1), "No contract is left"),
         (
@@ -92,6 +100,12 @@ def test_what_changes_nothing_is_noted():
         (
             book(tables={"mortality": book()["mortality"][:81]}),
             "mortality!A1: The table stops at age 80",
+        ),
+        (book({"age": 54}), "policies!I2: The date on this row makes age 53"),
+        (book(joint_lives="exact"), "settings!B5: joint_lives changes nothing"),
+        (
+            book(symmetric_adjustment=0.05, tables={"assets": frame("value", (1,))}),
+            "settings!B5: The SCR takes the equity losses",
         ),
         (book({"floor": 1}), "policies!G2: floor holds shares"),
         # Read as survivors, a table's last age has a rate of 1.

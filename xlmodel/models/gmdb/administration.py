@@ -7,10 +7,16 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Flags, Floats, ratio
 from xlmodel.basis.lookup import MOVING_KEYS
-from xlmodel.models.gmdb.anomalies import AnomalyLog
+from xlmodel.models.gmdb.anomalies import AnomalyLog, note_idle
 from xlmodel.models.gmdb.extract import Extract
 from xlmodel.models.gmdb.extract_inputs import EXTRACTS
-from xlmodel.models.gmdb.funds import FRESH_PRICE_DAYS, Funds, read_correlations, read_funds
+from xlmodel.models.gmdb.funds import (
+    FRESH_PRICE_DAYS,
+    Correlations,
+    Funds,
+    read_correlations,
+    read_funds,
+)
 from xlmodel.models.gmdb.history import History, read_history
 from xlmodel.models.gmdb.insureds import lives_of, tidy_insureds
 from xlmodel.models.lookups import PolicyKeys, Span
@@ -42,7 +48,7 @@ class Administration:
     holdings: pd.DataFrame  # contract and fund by position, and the guaranteed value
     funds: Funds
     fund_extract: Extract
-    correlations: Floats | float
+    correlations: Correlations
     history: History
     keys_used: set[str]
 
@@ -107,11 +113,9 @@ def _fees(
     now = np.zeros(len(held), np.int64)
     keys = PolicyKeys(owners, derived, findings, used)
     grid = keys.grid(table, table.frame[table.undeclared], Span(now, now, now + 1))
-    return (
-        table.numbers("rate")[grid.row(np.arange(len(held)), now, now)]
-        if grid
-        else np.zeros(len(held))
-    )
+    if grid is None:
+        return np.zeros(len(held))
+    return table.numbers("rate")[grid.row(np.arange(len(held)), now, now)]
 
 
 def _check_statement(
@@ -122,9 +126,8 @@ def _check_statement(
     stated = np.where(funds.euro[fund] | np.isnan(at_price), positions["value"], at_price)
     index = pd.MultiIndex.from_arrays([positions["contract_row"], fund], names=["contract", "fund"])
     gaps = held.set_index(["contract", "fund"])["whole"].sub(pd.Series(stated, index), fill_value=0)
-    gaps = (
-        gaps[gaps.abs() > STATEMENT_TOLERANCE_EUR].groupby(level=0).sum().reindex(range(len(kept)))
-    )
+    gaps = gaps[gaps.abs() > STATEMENT_TOLERANCE_EUR]
+    gaps = gaps.groupby(level=0).sum().reindex(range(len(kept)))
     contracts.flag(gaps.notna() & kept, "statement_gap", gaps)
 
 
@@ -141,76 +144,91 @@ def _flag_funds(extract: Extract, funds: Funds, held: pd.DataFrame) -> None:
     extract.flag(in_use & funds.default_volatility, "default_volatility", values)
 
 
+def _total(held: pd.DataFrame, amounts: pd.Series, contracts: Extract) -> Floats:
+    """By contract, from amounts by holding."""
+    return np.bincount(held["contract"], amounts, len(contracts)).astype(float)
+
+
+def _contract_fees(
+    table: Table | None,
+    contracts: Extract,
+    kept: Flags,
+    held: pd.DataFrame,
+    funds: Funds,
+    used: set[str],
+) -> Floats:
+    """A contract's own, or else the mean of those on its holdings."""
+    if "management" in contracts.table or (table and "management" in table):
+        contracts.flag(kept & contracts["management"].isna(), "default_management")
+        contracts.frame["management"] = contracts["management"].fillna("free")
+    on_table = kept & (contracts["fee"].isna() & (contracts["fee_basis"] == "savings")).to_numpy()
+    if table and not on_table.any():
+        note_idle("fees", table.header_place(), contracts.findings)
+    charged, rates = on_table[held["contract"]] & (held["value"] > 0), np.zeros(len(held))
+    rates[charged] = _fees(table, contracts, held[charged], funds, used)
+    fees, savings = (_total(held, each * held["value"], contracts) for each in (rates, 1))
+    return np.where(on_table, np.where(savings > 0, ratio(fees, savings), 0), contracts["fee"])
+
+
+def _log_amounts(extracts: dict[str, Extract], held: pd.DataFrame, funds: Funds) -> None:
+    """What each entry of the log touches: the holdings, or where there are none the statement."""
+    contracts = extracts["contracts"]
+    touched = pd.Series(_total(held, held["whole"], contracts), contracts["id"])
+    if positions := extracts.get("positions"):
+        stated = positions["value"].groupby(positions["contract"]).sum()
+        touched = touched.where(touched > 0, stated.reindex(touched.index, fill_value=0))
+    contracts.log.fill_amounts(touched)
+    by_fund = np.bincount(held["fund"], held["whole"], len(funds.names))
+    contracts.log.fill_amounts(pd.Series(by_fund, funds.names))
+
+
 def _model_points(
     extracts: dict[str, Extract], funds: Funds, history: History, inputs: Inputs
 ) -> Administration:
     settings, contracts, held = inputs.settings, extracts["contracts"], history.holdings
-    price = np.nan_to_num(funds.price)[held["fund"]]
+    fund, used = held["fund"].to_numpy(), set[str]()
+    price = np.nan_to_num(funds.price)[fund]
     held = held.assign(whole=held["units"] * price, value=held["guaranteed"].clip(lower=0) * price)
-    fund = held["fund"].to_numpy()
 
-    def total(amounts: pd.Series) -> Floats:
-        return np.bincount(held["contract"], amounts, len(contracts)).astype(float)
+    def total(key: str, by_fund: Floats | Flags) -> Floats:
+        return _total(held, held[key] * by_fund[fund], contracts)
 
-    savings, units = total(held["value"]), total(held["value"] * ~funds.euro[fund])
+    savings, units = total("value", funds.eligible), total("value", ~funds.euro)
+    eligible, temporary = total("whole", funds.eligible), total("whole", ~funds.eligible)
     kept = _perimeter(contracts, history, savings, settings)
     _flag_funds(extracts["funds"], funds, held[kept[held["contract"]]])
-    eligible, temporary = (
-        total(held["whole"] * each[fund]) for each in (funds.eligible, ~funds.eligible)
-    )
     for anomaly, amounts in (("temporary_fund", temporary), ("after_cut_off", eligible - savings)):
         contracts.flag(kept & (amounts > ROUNDING_EUR), anomaly, amounts)
-    rests_on_prices = (settings["surrender_rule"] == "proportional") | (
-        contracts["floor_type"] == "ratchet"
-    )
-    contracts.flag(
-        kept & rests_on_prices & (history.replayed.oldest_price_days > FRESH_PRICE_DAYS),
-        "old_price",
-    )
-    if "management" in contracts.table or "management" in inputs.tables.get("fees", ()):
-        contracts.flag(kept & contracts["management"].isna(), "default_management")
-        contracts.frame["management"] = contracts["management"].fillna("free")
+    old_price = history.replayed.oldest_price_days > FRESH_PRICE_DAYS
+    if settings["surrender_rule"] == "nominal":  # Then only a ratchet rests on past prices.
+        old_price &= (contracts["floor_type"] == "ratchet").to_numpy()
+    contracts.flag(kept & old_price, "old_price")
 
-    on_table = kept & (contracts["fee"].isna() & (contracts["fee_basis"] == "savings")).to_numpy()
-    charged, used = on_table[held["contract"]] & (held["value"] > 0), set[str]()
-    rates = np.zeros(len(held))
-    rates[charged] = _fees(inputs.tables.get("fees"), contracts, held[charged], funds, used)
-    fee = np.where(savings > 0, ratio(total(rates * held["value"]), savings), 0)
     columns = {
         "savings": savings,
         "unit_linked": np.minimum(units, savings),
-        "volatility": np.nan_to_num(ratio(total(held["value"] * funds.volatility[fund]), savings)),
+        "volatility": np.nan_to_num(ratio(total("value", funds.volatility), savings)),
         "scenario_volatility": np.nan_to_num(
-            ratio(total(held["value"] * funds.scenario_volatility[fund]), units)
+            ratio(total("value", funds.scenario_volatility), units)
         ),
         "floor": history.replayed.floor,
-        "fee": np.where(on_table, fee, contracts["fee"]),
+        "fee": _contract_fees(inputs.tables.get("fees"), contracts, kept, held, funds, used),
         "euro_returns": np.minimum(history.replayed.euro_returns, savings),
     }
     lives = lives_of(contracts, extracts["insureds"], kept, settings)
-    touched = pd.Series(total(held["whole"]), contracts["id"])
     if positions := extracts.get("positions"):
         _check_statement(positions, contracts, held, funds, kept)
-        stated = positions["value"].groupby(positions["contract"]).sum()
-        touched = touched.where(touched > 0, stated.reindex(touched.index, fill_value=0))
-    contracts.log.fill_amounts(touched)
-    contracts.log.fill_amounts(
-        pd.Series(np.bincount(fund, held["whole"], len(funds.names)), funds.names)
-    )
-    correlations = read_correlations(
-        extracts.get("correlations"), len(funds.names), settings["fund_correlation"]
-    )
-    points = contracts.frame.assign(**columns, **lives.set_axis(contracts.frame.index))
+    _log_amounts(extracts, held, funds)
     return Administration(
-        points,
-        kept,
-        eligible,
-        held[held["value"] > 0],
-        funds,
-        extracts["funds"],
-        correlations,
-        history,
-        used,
+        contracts=contracts.frame.assign(**columns, **lives.set_axis(contracts.frame.index)),
+        kept=kept,
+        eligible_savings=eligible,
+        holdings=held[held["value"] > 0],
+        funds=funds,
+        fund_extract=extracts["funds"],
+        correlations=read_correlations(extracts.get("correlations"), settings["fund_correlation"]),
+        history=history,
+        keys_used=used,
     )
 
 

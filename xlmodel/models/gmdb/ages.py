@@ -1,7 +1,7 @@
 """Results by age: the mixed claim table, the age sweep and the grid of fees."""
 
-import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from xlmodel.models.gmdb.book import Portfolio, contracts_of
 from xlmodel.models.gmdb.inputs import GUARANTEE
 from xlmodel.models.gmdb.points import Points
 from xlmodel.models.gmdb.rating import Rating
+from xlmodel.models.gmdb.settings import listed
 from xlmodel.models.model import Inputs
 from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.lives import Lives, at_start
@@ -27,13 +28,6 @@ from xlmodel.tables.words import say
 RADIX, GRID_SAVINGS = 100_000, 100_000.0
 _AGE = Column("", "", YEARS, low=0, high=MAX_AGE_YEARS - 1)
 _SHARE = Column("", "", SHARE, low=0, high=1)
-
-
-def listed(text: str) -> list[str]:
-    """The items of a setting. Semicolons, where there are any, leave commas for decimals."""
-    return list(
-        dict.fromkeys(filter(None, map(str.strip, re.split(";" if ";" in text else ",", text))))
-    )
 
 
 def _numbers(settings: Settings, key: str, column: Column, findings: Findings) -> list[float]:
@@ -52,10 +46,7 @@ def _last_age(settings: Settings) -> int:
 
 def _aged(points: Points, ages: Any, settings: Settings) -> Points:
     born = settings["valuation_date"].year - ages
-    columns = {"age": ages, "birth_year": born}
-    return points.with_columns(
-        **columns, **{f"second_{key}": each for key, each in columns.items()}
-    )
+    return points.with_columns(age=ages, birth_year=born, second_age=ages, second_birth_year=born)
 
 
 def _rated(inputs: Inputs, points: Points, key: str, findings: Findings) -> tuple[Lives, Ints]:
@@ -71,20 +62,15 @@ def _rated(inputs: Inputs, points: Points, key: str, findings: Findings) -> tupl
 def _typical(portfolio: Portfolio) -> Points:
     """The youngest contract of each sex that the tables tell apart, as a plain death guarantee."""
     points = portfolio.points
-    sexes = (
-        points["sex"].fillna("") if "sex" in portfolio.rating.keys_used else np.zeros(len(points))
-    )
-    youngest = points.rows(points["age"].groupby(sexes).idxmin().to_numpy())
+    youngest = points.rows(points["age"].groupby(_sexes(portfolio, points)).idxmin().to_numpy())
     plain = youngest.frame.drop(columns=[column.key for column in GUARANTEE], errors="ignore")
     return replace(youngest, frame=plain).with_columns(fee=0.0)
 
 
 def _sexes(portfolio: Portfolio, points: Points) -> Any:
-    return (
-        points["sex"].to_numpy()
-        if "sex" in portfolio.rating.keys_used
-        else np.full(len(points), "all")
-    )
+    if "sex" in portfolio.rating.keys_used:
+        return points["sex"].fillna("").to_numpy()
+    return np.full(len(points), "all")
 
 
 def claim_table(inputs: Inputs, portfolio: Portfolio) -> pd.DataFrame:
@@ -112,10 +98,14 @@ class Sweep:
     book: Book
     lives: dict[int, Lives]
 
-    @property
+    @cached_property
     def rows(self) -> list[dict[str, float]]:
         results = totals_with(self.book, list(self.lives.values()))
         return [{"age": age, **each} for age, each in zip(self.lives, results, strict=True)]
+
+    @property
+    def prudent_age(self) -> float:
+        return max(self.rows, key=lambda row: row["reserve"])["age"]
 
 
 def read_sweep(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Sweep | None:
@@ -124,22 +114,20 @@ def read_sweep(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Swee
         return None
     ages = range(int(settings["sweep_from_age"]), _last_age(settings))
     if not ages:
-        findings.refuse(
-            settings.place("sweep_from_age"),
-            say("Cover has ended by this age. Type a younger one."),
-        )
+        message = say("Cover has ended by this age. Type a younger one.")
+        findings.refuse(settings.place("sweep_from_age"), message)
         return None
-    first, classes = _rated(
-        inputs, _aged(points, float(ages[0]), settings), "sweep_from_age", findings
-    )
+
+    def rated(points: Points, age: int) -> tuple[Lives, Ints]:
+        return _rated(inputs, _aged(points, float(age), settings), "sweep_from_age", findings)
+
+    first, classes = rated(points, ages[0])
     # A row of each class, in their order, so that every age has the same classes.
     members, lives = points.rows(np.unique(classes, return_index=True)[1]), {ages[0]: first}
     for age in ages[1:]:
         if not findings.problems:
-            lives[age], own = _rated(
-                inputs, _aged(members, float(age), settings), "sweep_from_age", findings
-            )
-            lives[age] = lives[age].of(own)
+            at_that_age, own_classes = rated(members, age)
+            lives[age] = at_that_age.of(own_classes)
     return Sweep(replace(portfolio.book.with_contracts(classes=classes), lives=first), lives)
 
 
@@ -153,19 +141,16 @@ class FeeGrid:
     @property
     def columns(self) -> dict[str, Floats]:
         valued = value(self.book)
-        return self.cells | {
-            key: break_even_fees(self.book, valued, on) for key, on in FEE_BASES.items()
-        }
+        fees = {key: break_even_fees(self.book, valued, on) for key, on in FEE_BASES.items()}
+        return self.cells | fees
 
 
 def read_fee_grid(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> FeeGrid | None:
     settings = inputs.settings
     if settings["grid_ages"] is None:
         return None
-    ages, shares = (
-        _numbers(settings, "grid_ages", _AGE, findings),
-        _numbers(settings, "grid_shares", _SHARE, findings),
-    )
+    ages = _numbers(settings, "grid_ages", _AGE, findings)
+    shares = _numbers(settings, "grid_shares", _SHARE, findings)
     if not (ages and shares):
         return None
     typical = _typical(portfolio)
@@ -181,6 +166,5 @@ def read_fee_grid(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> F
     )
     lives, classes = _rated(inputs, points, "grid_ages", findings)
     cells = {"sex": _sexes(portfolio, points), "age": age.astype(int), "unit_linked_share": share}
-    return FeeGrid(
-        cells, Book(contracts_of(points, classes, settings), lives, portfolio.book.terms)
-    )
+    contracts = contracts_of(points, classes, settings)
+    return FeeGrid(cells, Book(contracts, lives, portfolio.book.terms))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Ints
-from xlmodel.tables.problems import Findings
+from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
@@ -41,6 +41,10 @@ def meanings() -> dict[str, str]:
     }
 
 
+def note_idle(name: str, place: Place, findings: Findings) -> None:
+    findings.note(place, say("{name} changes nothing with these inputs.", name=name))
+
+
 @dataclass
 class AnomalyLog:
     tables: dict[str, Table] = field(default_factory=dict)
@@ -55,13 +59,13 @@ class AnomalyLog:
         """
         if len(rows):
             self.tables[table.name] = table
-            entries: dict[str, Any] = {
+            entries = {
                 "input": table.name,
                 "row": np.asarray(rows) + 1,
                 "anomaly": anomaly,
+                "subject": np.asarray(subjects, object),
+                "amount": np.nan if amounts is None else np.asarray(amounts, float),
             }
-            entries["subject"] = np.asarray(subjects, object)
-            entries["amount"] = np.nan if amounts is None else np.asarray(amounts, float)
             self._parts.append(pd.DataFrame(entries))
 
     def fill_amounts(self, by_subject: pd.Series) -> None:
@@ -77,6 +81,8 @@ class AnomalyLog:
 
     def note(self, findings: Findings) -> None:
         """One note for each kind, at its first cell."""
+        if not self._parts:
+            return
         for (name, _), like in self.frame.groupby(["input", "anomaly"], sort=False):
             message = say(
                 "{meaning} Rows in out_anomalies: {count}, for {amount} EUR.",

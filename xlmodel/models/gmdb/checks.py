@@ -16,16 +16,12 @@ def _number(value: float) -> Term:
 
 
 def gmdb_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
-    summary = tables["out_summary"].set_index("name")["value"]
-
     terms = Terms(tables)
     total, cell, figure = terms.total, terms.cell, terms.figure
 
     modules = [cell("out_scr", key, 0) for key in ("life", "market", "default")]
-    squares, plain = (
-        "+".join(f"{m.formula}^2" for m in modules),
-        "+".join(m.formula for m in modules),
-    )
+    squares = "+".join(f"{module.formula}^2" for module in modules)
+    plain = "+".join(module.formula for module in modules)
     values = [module.value for module in modules]
     bscr = math.sqrt(0.75 * sum(value**2 for value in values) + 0.25 * sum(values) ** 2)
     legs = list(tables["out_legs"])[1:]
@@ -55,33 +51,19 @@ def gmdb_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[
             figure("bscr"),
         ),
     }
-    money = RELATIVE_TOLERANCE * max(total("out_legs", *legs).value, summary["bscr"], 1)
+    money = RELATIVE_TOLERANCE * max(total("out_legs", *legs).value, figure("bscr").value, 1)
     checks = [Check(label, left, right, money) for label, (left, right) in pairs.items()]
-    opening, closing = (
-        figure("contracts"),
-        cell("out_cash_flows", "active", len(tables["out_cash_flows"]) - 1),
-    )
+    opening = figure("contracts")
+    closing = cell("out_cash_flows", "active", len(tables["out_cash_flows"]) - 1)
     left_force = Term(f"{opening.formula}-{closing.formula}", opening.value - closing.value)
     exits = total("out_cash_flows", "deaths", "lapses", "maturities")
-    checks.append(
-        Check(
-            say("Every contract stays in force, or leaves in one way"),
-            left_force,
-            exits,
-            RELATIVE_TOLERANCE * summary["contracts"],
-        )
-    )
+    label = say("Every contract stays in force, or leaves in one way")
+    checks.append(Check(label, left_force, exits, RELATIVE_TOLERANCE * opening.value))
     if built := position.portfolio.built:
         movements = list(tables["out_savings"])[2:-1]
         savings = built.eligible_savings[position.portfolio.built_rows >= 0].sum()
         turnover = tables["out_savings"][movements].abs().to_numpy().sum()
         label = say("Past movements add up to the eligible savings of today")
-        checks.append(
-            Check(
-                label,
-                total("out_savings", *movements),
-                _number(savings),
-                RELATIVE_TOLERANCE * max(turnover, 1),
-            )
-        )
+        moved = total("out_savings", *movements)
+        checks.append(Check(label, moved, _number(savings), RELATIVE_TOLERANCE * max(turnover, 1)))
     return checks

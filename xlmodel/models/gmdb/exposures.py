@@ -66,11 +66,8 @@ class Exposures:
         shares = np.full(len(units), self.average[measure])
         if built and self.by_fund is not None:
             rows, fund = self.portfolio.built_rows, built.holdings["fund"].to_numpy()
-            amounts = (
-                built.holdings["value"]
-                * self.by_fund[measure].to_numpy()[fund]
-                * ~built.funds.euro[fund]
-            )
+            in_units = built.holdings["value"] * ~built.funds.euro[fund]
+            amounts = in_units * self.by_fund[measure].to_numpy()[fund]
             totals, kept = np.bincount(built.holdings["contract"], amounts, len(rows)), rows >= 0
             shares[rows[kept]] = np.nan_to_num(ratio(totals[kept].astype(float), units[rows[kept]]))
         return shares
@@ -97,30 +94,36 @@ class Exposures:
 
 def _check(assets: Table, findings: Findings) -> bool:
     known = len(findings.problems)
-    for risk in LOOK_THROUGH_RISKS:
-        message = say("The loss exceeds the line's value. Mend one of them.")
-        assets.refuse_rows(
-            findings, assets[f"{risk}_loss"] > assets["value"], f"{risk}_loss", message
-        )
+    message = say("The loss exceeds the line's value. Mend one of them.")
+    for key in (f"{risk}_loss" for risk in LOOK_THROUGH_RISKS):
+        assets.refuse_rows(findings, assets[key] > assets["value"], key, message)
     no_duration = (assets["interest_loss"] > 0) & assets["duration"].isna() & assets.sound
-    assets.refuse_rows(
-        findings,
-        no_duration,
-        "interest_loss",
-        say("A line that loses when rates rise needs a duration. Give it."),
-    )
+    message = say("A line that loses when rates rise needs a duration. Give it.")
+    assets.refuse_rows(findings, no_duration, "interest_loss", message)
     if assets["fund"].notna().any():
-        assets.refuse_rows(
-            findings,
-            assets["fund"].isna(),
-            "fund",
-            say("Other lines name their fund. Name this one's."),
-        )
+        message = say("Other lines name their fund. Name this one's.")
+        assets.refuse_rows(findings, assets["fund"].isna(), "fund", message)
     if assets.sound.all() and not assets["value"].sum():
-        findings.refuse(
-            assets.header_place("value"), say("The lines have no value. Give their market values.")
-        )
+        message = say("The lines have no value. Give their market values.")
+        findings.refuse(assets.header_place("value"), message)
     return len(findings.problems) == known and bool(assets.sound.all())
+
+
+def _note_adjustment(assets: Table | None, portfolio: Portfolio, findings: Findings) -> None:
+    settings, corridor = portfolio.settings, portfolio.company.regime.symmetric_corridor
+    adjustment, place = settings["symmetric_adjustment"], settings.place("symmetric_adjustment")
+    if abs(adjustment) > corridor:
+        message = say(
+            "These rules hold the adjustment within {limit} either way, so that is used.",
+            limit=f"{corridor:.0%}",
+        )
+        findings.note(place, message)
+    if adjustment and assets:
+        message = say(
+            "The SCR takes the equity losses in assets as they stand. Include the adjustment in "
+            "them."
+        )
+        findings.note(place, message)
 
 
 def read_exposures(assets: Table | None, portfolio: Portfolio, findings: Findings) -> Exposures:
@@ -132,10 +135,9 @@ def read_exposures(assets: Table | None, portfolio: Portfolio, findings: Finding
     type_2 = {"equity": 1.0, "equity_type_2": 1.0, "equity_type_2_loss": shocks["equity_type_2"]}
     opaque = pd.Series(dict.fromkeys(measures, 0.0) | type_2)
     if assets is None:
-        findings.note(
-            portfolio.settings.corner,
-            say("With no table named assets, the SCR shocks all units as type 2 equity."),
-        )
+        message = say("With no table named assets, the SCR shocks all units as type 2 equity.")
+        findings.note(portfolio.settings.corner, message)
+    _note_adjustment(assets, portfolio, findings)
     if assets is None or not _check(assets, findings):
         return Exposures(portfolio, shocks, opaque, None)
     lines, by_fund = _lines(assets, portfolio, regime), None

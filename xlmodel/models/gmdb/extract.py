@@ -7,16 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlmodel.basis.arrays import Ints
 from xlmodel.models.gmdb.anomalies import AnomalyLog
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
-
-
-def days(dates: Any) -> Ints:
-    """Since 1970."""
-    return np.asarray(dates, "datetime64[D]").astype(np.int64)
 
 
 @dataclass

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xlmodel.basis.arrays import Flags, Floats
-from xlmodel.models.gmdb.extract import Extract, days
+from xlmodel.basis.arrays import Flags, Floats, Ints
+from xlmodel.models.gmdb.days import days
+from xlmodel.models.gmdb.extract import Extract
 from xlmodel.products.gmdb.book import EURO_VOLATILITY, UNIT_LINKED_VOLATILITY
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.words import say
@@ -59,11 +60,8 @@ def read_funds(
     price = funds["price"].to_numpy(float)
     price = np.where(euro, 1.0, np.where(np.isnan(price), recent, price))
     volatility = funds["volatility"].to_numpy(float)
-    funds.refuse(
-        euro & (volatility > 0),
-        "volatility",
-        say("A euro fund has no volatility. Clear this cell."),
-    )
+    message = say("A euro fund has no volatility. Clear this cell.")
+    funds.refuse(euro & (volatility > 0), "volatility", message)
     volatility = np.where(euro, 0.0, np.where(np.isnan(volatility), measured, volatility))
     no_price, no_volatility = np.isnan(price), np.isnan(volatility)
     volatility[no_volatility] = settings["default_volatility"]
@@ -80,22 +78,29 @@ def read_funds(
     )
 
 
-def read_correlations(pairs: Extract | None, count: int, default: float) -> Floats | float:
-    """A matrix by fund, or one number if there is no table."""
+@dataclass(frozen=True)
+class Correlations:
+    default: float
+    listed: dict[tuple[int, int], float]  # by two funds' positions, the lower first
+
+    def between(self, funds: Ints) -> Floats:
+        pairs = [[(min(one, other), max(one, other)) for other in funds] for one in funds]
+        matrix = np.array(
+            [[self.listed.get(pair, self.default) for pair in row] for row in pairs], float
+        )
+        np.fill_diagonal(matrix, 1)
+        return matrix
+
+
+def read_correlations(pairs: Extract | None, default: float) -> Correlations:
     if pairs is None:
-        return default
+        return Correlations(default, {})
     first, second = pairs["fund_row"].to_numpy(), pairs["other_fund_row"].to_numpy()
     ordered = pd.DataFrame(np.sort([first, second], axis=0).T, pairs.frame.index)
     differs = ordered.duplicated() & ~ordered.assign(value=pairs["correlation"]).duplicated()
-    pairs.refuse(
-        differs, "correlation", say("An earlier row gives this pair another correlation. Keep one.")
-    )
-    pairs.refuse(
-        (first == second) & (pairs["correlation"] != 1),
-        "correlation",
-        say("A fund's correlation with itself is 1. Remove this row."),
-    )
-    matrix = np.full((count, count), default, float)
-    matrix[first, second] = matrix[second, first] = pairs["correlation"]
-    np.fill_diagonal(matrix, 1)
-    return matrix
+    message = say("An earlier row gives this pair another correlation. Keep one.")
+    pairs.refuse(differs, "correlation", message)
+    message = say("A fund's correlation with itself is 1. Remove this row.")
+    pairs.refuse((first == second) & (pairs["correlation"] != 1), "correlation", message)
+    keys = zip(ordered[0], ordered[1], strict=True)
+    return Correlations(default, dict(zip(keys, pairs["correlation"], strict=True)))

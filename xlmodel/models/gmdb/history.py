@@ -8,7 +8,8 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.dates import add_months
 from xlmodel.basis.limits import MAX_AGE_YEARS
-from xlmodel.models.gmdb.extract import Extract, days
+from xlmodel.models.gmdb.days import days, time_0
+from xlmodel.models.gmdb.extract import Extract
 from xlmodel.models.gmdb.funds import Funds
 from xlmodel.products.gmdb import replay as kinds
 from xlmodel.products.gmdb.replay import (
@@ -42,11 +43,8 @@ class History:
 
 def _drop_reversals(events: Extract) -> None:
     is_reversal = events["type"] == "reversal"
-    events.refuse(
-        ~is_reversal & events["reverses"].notna(),
-        "reverses",
-        say("Only a reversal undoes an event. Clear this cell, or mend the type."),
-    )
+    message = say("Only a reversal undoes an event. Clear this cell, or mend the type.")
+    events.refuse(~is_reversal & events["reverses"].notna(), "reverses", message)
     keys, reversals = ["contract", "fund", "amount"], events.frame[is_reversal]
     undone = ~is_reversal & events["id"].isin(reversals["reverses"].dropna())
     original = events.frame[undone].set_index("id").reindex(reversals["reverses"])
@@ -65,16 +63,10 @@ def _movements(events: Extract, funds: Funds) -> pd.DataFrame:
     """In the order of the replay."""
     fund, amount = events["fund_row"].to_numpy(), events["amount"].to_numpy()
     units = np.where(funds.euro[fund], amount, events["units"])
-    events.refuse(
-        (amount > 0) & ~(units > 0),
-        "units",
-        say("A movement on a unit-linked fund needs its number of units. Give it."),
-    )
-    events.refuse(
-        (amount == 0) & (units > 0),
-        "amount",
-        say("Units move here without an amount. Give their value."),
-    )
+    message = say("A movement on a unit-linked fund needs its number of units. Give it.")
+    events.refuse((amount > 0) & ~(units > 0), "units", message)
+    message = say("Units move here without an amount. Give their value.")
+    events.refuse((amount == 0) & (units > 0), "amount", message)
     kind = pd.Index(EVENT_TYPES).get_indexer(events["type"])
     enters = np.isin(kind, _INFLOWS) | ((kind == kinds.MATURITY) & funds.eligible[fund])
     columns = {
@@ -105,12 +97,11 @@ def _prices(moves: pd.DataFrame, listed: Extract | None, funds: Funds, today: in
 
 
 def _rules(contracts: Extract, settings: Settings) -> Rules:
-    time_0 = np.datetime64(settings["valuation_date"]) + 1
     indexed = contracts["floor_type"] == "indexed"
     return Rules(
         proportional=settings["surrender_rule"] == "proportional",
-        cut_off_day=int(days(settings["cut_off_date"] or time_0)),
-        year_ends=days(add_months(time_0, 12 * np.arange(-MAX_AGE_YEARS, 1)) - 1),
+        cut_off_day=int(days(settings["cut_off_date"] or time_0(settings))),
+        year_ends=days(add_months(time_0(settings), 12 * np.arange(-MAX_AGE_YEARS, 1)) - 1),
         floor_growth=np.where(indexed, contracts["floor_rate"].fillna(0), 0.0),
         ratchet=(contracts["floor_type"] == "ratchet").to_numpy(copy=True),
     )
@@ -127,25 +118,17 @@ def read_history(
     if len(events.findings.problems) > known:
         return None
 
-    pairs, holding = np.unique(
-        moves["contract"] * len(funds.euro) + moves["fund"], return_inverse=True
-    )
-    owner, fund = np.divmod(pairs, len(funds.euro))
-    edges, priced = np.arange(len(contracts) + 1), _prices(moves, prices, funds, int(days(today)))
+    count = len(funds.names)
+    pairs, holding = np.unique(moves["contract"] * count + moves["fund"], return_inverse=True)
+    (owner, fund), edges = np.divmod(pairs, count), np.arange(len(contracts) + 1)
     day, kind, amount, units = (
         moves[key].to_numpy(copy=True) for key in ("day", "type", "amount", "units")
     )
-    replayed = replay(
-        Events(np.searchsorted(moves["contract"], edges), day, kind, holding, amount, units),
-        Holdings(
-            np.searchsorted(owner, edges),
-            price_key(fund, 0),
-            funds.euro[fund],
-            funds.eligible[fund],
-        ),
-        priced,
-        _rules(contracts, settings),
-    )
+    in_order = Events(np.searchsorted(moves["contract"], edges), day, kind, holding, amount, units)
+    firsts = np.searchsorted(owner, edges)
+    holdings = Holdings(firsts, price_key(fund, 0), funds.euro[fund], funds.eligible[fund])
+    priced = _prices(moves, prices, funds, int(days(today)))
+    replayed = replay(in_order, holdings, priced, _rules(contracts, settings))
     available = pd.Series(replayed.available, moves.index).reindex(events.frame.index)
     message = say(
         "This takes {amount:.2f} from a fund in which the contract then holds {held:.2f}. Mend it, "

@@ -9,9 +9,8 @@ import pandas as pd
 from xlmodel.basis.arrays import ratio
 from xlmodel.models.attribution import OwnSteps, Step
 from xlmodel.models.differences import table_differences
-from xlmodel.models.gmdb.ages import listed
 from xlmodel.models.gmdb.funds import Funds
-from xlmodel.models.gmdb.settings import MOVEMENT_STEPS
+from xlmodel.models.gmdb.settings import MOVEMENT_STEPS, listed
 from xlmodel.models.model import Inputs
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings

@@ -35,10 +35,9 @@ def shocked(lives: Lives, first: Shock, later: Shock | None = None) -> Lives:
     lapses = np.maximum(
         lives.lapse * by_year("lapse_factor"), lives.lapse - by_year("largest_lapse_fall")
     )
-    lives = lives.with_mortality(
-        by_year("mortality_factor"), by_year("mortality_shift")
-    ).with_lapses(lapses)
-    return replace(lives, hardship=np.minimum(lives.hardship * by_year("incidence_factor"), 1))
+    lives = lives.with_mortality(by_year("mortality_factor"), by_year("mortality_shift"))
+    hardship = np.minimum(lives.hardship * by_year("incidence_factor"), 1)
+    return replace(lives.with_lapses(lapses), hardship=hardship)
 
 
 @dataclass(frozen=True)
@@ -75,9 +74,8 @@ class Position:
         counts = np.bincount(book.contracts.classes, minlength=len(lives.lapse))[:, None]
         opening = counts * lives.in_force
         staying = opening * (1 - lives.lapse)
-        deaths, exits = (
-            np.sum(staying * rates, axis=0) for rates in (lives.deaths[0], lives.decrements.exit)
-        )
+        deaths = np.sum(staying * lives.deaths[0], axis=0)
+        exits = np.sum(staying * lives.decrements.exit, axis=0)
         columns = {
             "active": staying.sum(axis=0) - exits,
             "deaths": deaths,
@@ -108,11 +106,10 @@ class Position:
     @cached_property
     def _life_shocks(self) -> dict[str, LifeShock]:
         lives, shocks = self.book.lives, {}
-        unused = {"disability": not lives.hardship.any()} | dict.fromkeys(
-            ("lapse_up", "lapse_down"), not lives.lapse.any()
-        )
+        lapsing, hardship = lives.lapse.any(), lives.hardship.any()
+        applies = {"disability": hardship, "lapse_up": lapsing, "lapse_down": lapsing}
         for name in LIFE_SHOCKS:
-            if not unused.get(name):
+            if applies.get(name, True):
                 shock = SHOCKS[name]
                 later = first = shocked(lives, shock).decrements
                 if shock.followed_by:
@@ -122,10 +119,8 @@ class Position:
 
     def _life_charges(self, changes: dict[str, Floats], fees: Floats) -> dict[str, Floats]:
         expenses = fees * self.book.terms.expense_share
-        growth = (
-            underwriting.EXPENSE_FACTOR * (1 + underwriting.EXTRA_INFLATION) ** np.arange(len(fees))
-            - 1
-        )
+        inflation = (1 + underwriting.EXTRA_INFLATION) ** np.arange(len(fees))
+        growth = underwriting.EXPENSE_FACTOR * inflation - 1
         rises = {name: changes[name] for name in self._life_shocks}
         rises["expense"] = np.array(
             [expenses[t:] @ growth[: len(fees) - t] for t in range(len(fees) + 1)]
@@ -134,45 +129,43 @@ class Position:
         return {f"life_{name}": np.maximum(rise, 0) / self.discount for name, rise in rises.items()}
 
     def _market_charges(self, book: Book, flows: dict[str, Floats]) -> dict[str, Floats]:
-        central = self._ahead(flows)
+        central, company = self._ahead(flows), self.portfolio.company
 
-        def rise(measure: str, sign: float = 1.0, discount: Floats = self.discount) -> Floats:
-            fall = sign * self.exposures.of(measure)
-            if discount is self.discount and not fall.any():
+        def rise(fall: Floats, discount: Floats | None = None) -> Floats:
+            """In the best estimate, when units fall by this much or the curve moves too."""
+            if discount is None and not fall.any():
                 return np.zeros(len(central))
-            stressed = book.with_prices(-fall).with_terms(market_discount=discount)
+            stressed = book.with_prices(-fall)
+            if discount is not None:
+                stressed = stressed.with_terms(market_discount=discount)
             return self._ahead(expected_flows(stressed)) - central
 
-        charges = {risk: rise(f"{risk}_loss") for risk in ("property", "spread")}
-        charges["equity"] = market.equity_charge(
-            {kind: rise(f"equity_{kind}_loss") for kind in ("type_1", "type_2")}
-        )
-        charges["currency"] = np.maximum(rise("currency_loss"), rise("currency_loss", -1))
-        # Rate charges run off with the claims ahead, weighted by their distance.
-        duration = sum_from(sum_from(flows["claims"])[:-1]) / self.discount
-        driver = (
-            duration if duration[0] > 0 else sum_from(sum_from(flows["fees"])[:-1]) / self.discount
-        )
-        for side, measure in zip(
+        fall = self.exposures.of
+        equity = {kind: rise(fall(f"equity_{kind}_loss")) for kind in ("type_1", "type_2")}
+        charges = {
+            "equity": market.equity_charge(equity),
+            "property": rise(fall("property_loss")),
+            "spread": rise(fall("spread_loss")),
+            "currency": np.maximum(rise(fall("currency_loss")), rise(-fall("currency_loss"))),
+        }
+        # Rate charges run off with the claims ahead, or else the fees, weighted by distance.
+        running_off = flows["claims"] if flows["claims"].any() else flows["fees"]
+        driver = sum_from(sum_from(running_off)[:-1]) / self.discount
+        for side, loss in zip(
             interest.DIRECTIONS, ("interest_loss", "interest_down_loss"), strict=True
         ):
-            curve = interest.shocked_curve(
-                self.portfolio.company.curve, self.portfolio.company.regime, side
-            )
-            today = rise(measure, discount=discount_factors(curve, self.portfolio.settings))[0]
+            curve = interest.shocked_curve(company.curve, company.regime, side)
+            today = rise(fall(loss), discount_factors(curve, self.portfolio.settings))[0]
             charges |= drivers.run_off({f"interest_{side}": today}, {f"interest_{side}": driver})
-        total = market.market_scr(charges, self.portfolio.company.regime)["market"]
-        return {f"market_{name}": np.maximum(each, 0) for name, each in charges.items()} | {
-            "market": total
-        }
+        floored = {f"market_{name}": np.maximum(each, 0) for name, each in charges.items()}
+        return floored | {"market": market.market_scr(charges, company.regime)["market"]}
 
     def _charges(
         self, book: Book, flows: dict[str, Floats], changes: dict[str, Floats]
     ) -> dict[str, Floats]:
         nothing = dict.fromkeys(capital.CHARGES, np.zeros(len(self.discount)))
-        return (
-            nothing | self._life_charges(changes, flows["fees"]) | self._market_charges(book, flows)
-        )
+        life = self._life_charges(changes, flows["fees"])
+        return nothing | life | self._market_charges(book, flows)
 
     @cached_property
     def backward(self) -> dict[str, Floats]:
@@ -190,13 +183,13 @@ class Position:
     @cached_property
     def recoverables(self) -> Floats:
         """The ceded claims less the ceded fees. Expenses are ceded with their fees."""
-        if not self.portfolio.ceded.any():
+        if not self.portfolio.has_ceded:
             return np.zeros(len(self.discount))
         return self.best_estimate - self._ahead(self._retained[1])
 
     @cached_property
     def _net_charges(self) -> dict[str, Floats]:
-        if not self.portfolio.ceded.any():
+        if not self.portfolio.has_ceded:
             return self._gross_charges
         book, flows = self._retained
         charges = self._charges(book, flows, life_changes(book, self._life_shocks))
@@ -226,7 +219,7 @@ class Position:
     def scr(self) -> dict[str, Floats]:
         """The columns of `out_scr`, net of the quota share."""
         net = self._capital(self._net_charges)
-        if self.portfolio.ceded.any():
+        if self.portfolio.has_ceded:
             net["gross_scr"] = self._capital(self._gross_charges)["scr"]
         return net
 

@@ -40,13 +40,13 @@ def _classes(columns: Iterable[np.ndarray], count: int) -> tuple[Ints, Ints]:
     return codes, members
 
 
-def _two_lives(points: Points, way: str) -> tuple[Points, Points, Ints]:
+def _two_lives(points: Points, way: str) -> tuple[Points, Points, np.ndarray]:
     """The points as seen from each life that is valued, and how the two are combined."""
     first_death, last_death = (
         points.is_("joint_basis", each) for each in ("first_death", "last_death")
     )
     if not (first_death | last_death).any():
-        return points, points, np.zeros(len(points), np.int64)
+        return points, points, np.zeros(len(points), np.int8)
 
     def from_second(rows: Flags) -> Points:
         pairs = ((key, points[key], points[f"second_{key}"]) for key in _OF_A_LIFE)
@@ -69,43 +69,41 @@ class _Reading:
     grids: dict[str, Grid | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        points = self.keys.policies
-        self.age, self.seniority = (
-            points.numbers(key).astype(np.int64) for key in ("age", "seniority")
-        )
-        never = np.zeros(len(points), np.int64)
+        self.points = self.keys.policies
+        never = np.zeros(len(self.points), np.int64)  # Gaps are found later, class by class.
         for name, table in self.tables.items():
             self.grids[name] = self._grid(table, Span(never, never, never)) if table else None
+
+    def by_year(self, key: str, members: Ints, horizon: int) -> Ints:
+        """[class, year]: the age or the seniority at the start of the year."""
+        return self.points.numbers(key)[members, None].astype(np.int64) + np.arange(horizon)
 
     def _grid(self, table: Table, span: Span) -> Grid | None:
         return self.keys.grid(table, table.frame[table.undeclared], span)
 
     @property
-    def class_columns(self) -> list[Ints]:
-        by_year = any("policy_year" in table for table in self.tables.values() if table)
-        classes = [grid.classes for grid in self.grids.values() if grid]
-        return [self.age, *classes, *[self.seniority] * by_year]
+    def class_columns(self) -> list[np.ndarray]:
+        by_seniority = any("policy_year" in table for table in self.tables.values() if table)
+        moving = ("age", "seniority") if by_seniority else ("age",)
+        fixed = [grid.classes for grid in self.grids.values() if grid and len(grid.rows) > 1]
+        return [*map(self.points.numbers, moving), *fixed]
 
     def rates(self, name: str, classes: Ints, members: Ints, needed: Flags) -> Floats:
         """[class, year], and 0 where they are not needed. Contracts with none are refused."""
-        table, grid, years = self.tables.get(name), self.grids.get(name), np.arange(needed.shape[1])
+        table, grid, horizon = self.tables.get(name), self.grids.get(name), needed.shape[1]
         if name not in self.tables and needed.any():
             message = say("This policy needs a table named {name}. Add it.", name=name)
             first = int(np.argmax(needed.sum(axis=1)[classes] > 0))
-            self.keys.findings.refuse(self.keys.policies.place(first), message)
+            self.keys.findings.refuse(self.points.place(first), message)
         if table is None or grid is None:
             return np.zeros(needed.shape)
-        ages = np.minimum(self.age[members, None] + years, MAX_AGE_YEARS)
-        policy_years = np.minimum(self.seniority[members, None] + years + 1, POLICY_YEARS[-1])
-        rows = grid.row(members[:, None], ages, policy_years)
+        ages = np.minimum(self.by_year("age", members, horizon), MAX_AGE_YEARS)
+        years = np.minimum(self.by_year("seniority", members, horizon) + 1, POLICY_YEARS[-1])
+        rows = grid.row(members[:, None], ages, years)
         if (gaps := needed & (rows == NOT_COVERED)).any():
-            ages, policy_years = (
-                each[np.arange(len(gaps)), gaps.argmax(axis=1)] for each in (ages, policy_years)
-            )
-            has_gap = gaps.any(axis=1).astype(np.int64)
-            self._grid(
-                table, Span(12 * ages[classes], 12 * policy_years[classes] - 12, has_gap[classes])
-            )
+            # A span of one month at each contract's first gap has that gap refused by name.
+            at_gap, has_gap = (classes, gaps.argmax(axis=1)[classes]), gaps.any(axis=1)[classes]
+            self._grid(table, Span(12 * ages[at_gap], 12 * (years[at_gap] - 1), 1 * has_gap))
         return np.where(needed & ~gaps, np.minimum(table.numbers("rate")[rows], 1), 0)
 
 
@@ -140,22 +138,21 @@ class Rating:
         first_points, second_points, joint = _two_lives(points, settings["joint_lives"])
         first = self._reading(first_points)
         second = self._reading(second_points) if joint.any() else first
-        trigger = kinds.SURVIVAL * points.is_("trigger", "survival") + kinds.HARDSHIP * points.is_(
-            "trigger", "hardship"
+        on_survival, on_hardship = (
+            points.is_("trigger", each) for each in ("survival", "hardship")
         )
-        term, on_risk = (
-            points.filled("years_to_term", 0),
-            points.is_("fee_basis", "capital_at_risk"),
-        )
-        on_tariff = points["fee"].isna().to_numpy()
-        columns = [*first.class_columns, *(second.class_columns if joint.any() else ())]
-        classes, members = _classes(
-            [*columns, joint, trigger, term, on_risk, on_tariff], len(points)
-        )
+        on_risk, on_tariff = points.is_("fee_basis", "capital_at_risk"), ~points.given("fee")
+        columns = [*first.class_columns, joint, on_survival, on_hardship, on_risk, on_tariff]
+        if second is not first:
+            columns += second.class_columns
+        if "years_to_term" in points:
+            columns.append(points.filled("years_to_term", 0))
+        classes, members = _classes(columns, len(points))
 
-        years = np.arange(int(horizon or settings["horizon"]))
-        term_years, trigger = np.where(term[members] > 0, term[members], np.inf), trigger[members]
-        running = years < term_years[:, None]
+        horizon = int(horizon or settings["horizon"])
+        trigger = kinds.SURVIVAL * on_survival[members] + kinds.HARDSHIP * on_hardship[members]
+        term_years = points.rows(members).filled("years_to_term", np.inf)
+        running = np.arange(horizon) < term_years[:, None]
         switch_age, end_age = int(settings["switch_age"]), int(settings["end_age"])
 
         def rates(reading: _Reading, name: str, needed: Flags) -> Floats:
@@ -164,30 +161,25 @@ class Rating:
             return reading.rates(name, classes, members, needed)
 
         def life(reading: _Reading) -> Life:
-            ages = reading.age[members, None] + years
-            mortality = np.where(
-                ages < MAX_AGE_YEARS, rates(reading, "mortality", ages < MAX_AGE_YEARS), 1
-            )
-            accidents_only = (
-                (ages >= switch_age) & (ages < end_age) & (trigger == kinds.DEATH)[:, None]
-            )
+            ages = reading.by_year("age", members, horizon)
+            too_old = ages >= MAX_AGE_YEARS
+            mortality = np.where(too_old, 1, rates(reading, "mortality", ~too_old))
+            accidents_only = (ages >= switch_age) & (ages < end_age) & on_death
             return Life(ages, mortality, rates(reading, "accident", accidents_only))
 
+        on_death, on_tariff = (trigger == kinds.DEATH)[:, None], on_tariff[members, None]
         one = life(first)
-        other = life(second) if joint.any() else one
-        covered = (np.minimum(one.ages, other.ages) < end_age) | (trigger == kinds.SURVIVAL)[
-            :, None
-        ]
-        on_tariff = on_tariff[members, None]
+        other = one if second is first else life(second)
+        covered = (np.minimum(one.ages, other.ages) < end_age) | on_survival[members, None]
         lives = Lives(
             first=one,
             second=other,
-            joint=joint[members],
+            joint=joint[members].astype(np.int64),
             trigger=trigger,
             term_years=term_years,
             on_risk=on_risk[members],
             lapse=rates(first, "lapse", running & ("lapse" in self.tables)),
-            hardship=rates(first, "hardship", covered & (trigger == kinds.HARDSHIP)[:, None]),
+            hardship=rates(first, "hardship", covered & on_hardship[members, None]),
             tariff=np.where(on_tariff, rates(first, "tariff", covered & on_tariff), 1),
             switch_age=switch_age,
             end_age=end_age,

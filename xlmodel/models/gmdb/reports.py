@@ -11,7 +11,7 @@ from xlmodel.basis.dates import completed_months
 from xlmodel.models.gmdb.administration import Administration
 from xlmodel.models.gmdb.anomalies import LEFT_OUT
 from xlmodel.models.gmdb.book import Portfolio
-from xlmodel.models.gmdb.extract import days
+from xlmodel.models.gmdb.days import calendar_year, days
 from xlmodel.products.gmdb import replay as kinds
 from xlmodel.products.gmdb.lives import DEATH
 
@@ -71,21 +71,13 @@ def portfolio_table(portfolio: Portfolio, reserves: Floats) -> pd.DataFrame:
 def perimeter_table(portfolio: Portfolio) -> pd.DataFrame:
     log = portfolio.log.frame
     left_out = log[log["anomaly"].isin(LEFT_OUT)].groupby("anomaly")["amount"].agg(["size", "sum"])
-    kept = (
-        pd.Series(portfolio.book.contracts.savings)
-        .groupby(_cover_bands(portfolio))
-        .agg(["size", "sum"])
-    )
+    savings = pd.Series(portfolio.book.contracts.savings)
+    kept = savings.groupby(_cover_bands(portfolio)).agg(["size", "sum"])
     table = pd.concat([left_out, kept.rename(index=dict(enumerate(COVER_BANDS)))])
-    table = table.reindex([*LEFT_OUT, *COVER_BANDS], fill_value=0).set_axis(
-        ["contracts", "savings"], axis=1
-    )
-    table = table.astype({"contracts": int, "savings": float}).rename_axis("outcome").reset_index()
+    table = table.reindex([*LEFT_OUT, *COVER_BANDS], fill_value=0).rename_axis("outcome")
+    table = table.set_axis(["contracts", "savings"], axis=1).reset_index()
+    table = table.astype({"contracts": int, "savings": float})
     return table.assign(share_of_contracts=table["contracts"] / table["contracts"].sum())
-
-
-def _calendar_year(day: Any) -> Ints:
-    return np.asarray(day).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
 
 
 def savings_table(portfolio: Portfolio, built: Administration) -> pd.DataFrame:
@@ -103,7 +95,7 @@ def savings_table(portfolio: Portfolio, built: Administration) -> pd.DataFrame:
         "profit_share": (kinds.PROFIT_SHARE,),
         "charges": (kinds.CHARGE, kinds.GUARANTEE_FEE, kinds.SOCIAL_LEVY),
     }
-    every, years = np.arange(len(funds.names)), _calendar_year(events["day"])
+    every, years = np.arange(len(funds.names)), calendar_year(events["day"])
     units, prices, rows = np.zeros(len(every)), np.zeros(len(every)), []
     for year in range(years.min(initial=today.year), today.year + 1):
         moves = events[years == year]
@@ -137,7 +129,7 @@ def experience_table(portfolio: Portfolio, built: Administration) -> pd.DataFram
     """By calendar year, over every contract of the extracts."""
     events, deaths = built.history.events, past_deaths(built, portfolio)
     claims = _claims_by(deaths, deaths["exit_date"].dt.year)
-    years, in_units = _calendar_year(events["day"]), ~built.funds.euro[events["fund"]]
+    years, in_units = calendar_year(events["day"]), ~built.funds.euro[events["fund"]]
     last = portfolio.settings["valuation_date"].year
     table = pd.DataFrame(index=range(min([years.min(initial=last), *claims.index]), last + 1))
 
@@ -153,14 +145,9 @@ def experience_table(portfolio: Portfolio, built: Administration) -> pd.DataFram
         table[name] = total(amounts)
         table[f"{name}_in_units"] = ratio(total(amounts * in_units), table[name])
     table["fees"] = total(events["amount"] * (events["type"] == kinds.GUARANTEE_FEE))
-    table = (
-        table.join(claims)
-        .fillna({"deaths": 0, "top_ups": 0, "claims": 0.0})
-        .astype({"deaths": int, "top_ups": int})
-    )
-    return table.assign(
-        calendar_year=table.index, loss_ratio=ratio(table["claims"], table["fees"])
-    ).reset_index(drop=True)
+    table = table.join(claims).fillna({"deaths": 0, "top_ups": 0, "claims": 0.0})
+    table["loss_ratio"] = ratio(table["claims"], table["fees"])
+    return table.astype({"deaths": int, "top_ups": int}).reset_index(names="calendar_year")
 
 
 def deaths_table(portfolio: Portfolio, built: Administration) -> pd.DataFrame:

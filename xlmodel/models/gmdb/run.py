@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from xlmodel.models.gmdb.exposures import read_exposures
 from xlmodel.models.gmdb.movement import Side, movement_steps, read_order
 from xlmodel.models.gmdb.position import Position
 from xlmodel.models.gmdb.proxy import read_proxy
+from xlmodel.models.gmdb.settings import listed
 from xlmodel.models.gmdb.simulation import Simulation, read_baskets, simulate_book, surrender_rows
 from xlmodel.models.gmdb.slips import check_slips
 from xlmodel.models.gmdb.unused import note_unused
@@ -35,19 +35,13 @@ _METHODS = pd.Series(["none", "put", "deterministic"], dtype="str")
 
 class GmdbRun:
     def __init__(self, inputs: Inputs, findings: Findings) -> None:
-        settings, tables = inputs.settings, inputs.tables
-        self.inputs, self.order = inputs, read_order(settings, findings)
+        self.inputs, self.order = inputs, read_order(inputs.settings, findings)
         self.portfolio = portfolio = read_portfolio(inputs, findings)
         self.book = portfolio.book
-        self.regime = portfolio.company.regime
-        self.exposures = read_exposures(tables.get("assets"), portfolio, findings)
+        self.exposures = read_exposures(inputs.tables.get("assets"), portfolio, findings)
         self.position = Position(portfolio, self.exposures)
-        self.proxy = read_proxy(tables.get("proxy"), self.exposures, findings)
-        pairs = (
-            tables["correlations"].header_place() if "correlations" in tables else settings.corner
-        )
-        self.baskets = read_baskets(portfolio, pairs, findings)
-        self._check_adjustment(findings)
+        self.proxy = read_proxy(inputs.tables.get("proxy"), self.exposures, findings)
+        self.baskets = read_baskets(inputs.tables.get("correlations"), portfolio, findings)
         check_slips(inputs, portfolio, findings)
         findings.stop_if_any()
         self.shown = self._read_shown(findings)
@@ -59,18 +53,9 @@ class GmdbRun:
         self._valued: Valuation | None = None
         self._simulation: Simulation | None = None
 
-    def _check_adjustment(self, findings: Findings) -> None:
-        corridor, settings = self.regime.symmetric_corridor, self.inputs.settings
-        if abs(settings["symmetric_adjustment"]) > corridor:
-            message = say(
-                "These rules hold the adjustment within {limit} either way, so that is used.",
-                limit=f"{corridor:.0%}",
-            )
-            findings.note(settings.place("symmetric_adjustment"), message)
-
     def _read_shown(self, findings: Findings) -> dict[str, int]:
         settings, ids, shown = self.inputs.settings, self.portfolio.points["id"], {}
-        for name in ages.listed(settings["show_policies"] or ""):
+        for name in listed(settings["show_policies"] or ""):
             if len(rows := np.flatnonzero(ids == name)):
                 shown[name] = int(rows[0])
             else:
@@ -85,9 +70,7 @@ class GmdbRun:
 
     @property
     def settings(self) -> Mapping[str, Any]:
-        given = self.inputs.settings
-        values = {key: given[key] for key in given.declared}
-        return values | {"regime": self.regime.name, "simulations": self.book.terms.paths}
+        return {**self.portfolio.company.resolved_settings, "simulations": self.book.terms.paths}
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -123,20 +106,15 @@ class GmdbRun:
         contract = self.book.contracts.rows(slice(row, row + 1))
         return replace(self.book, contracts=contract, terms=self.book.settled_terms)
 
-    @cached_property
-    def _swept(self) -> list[dict[str, float]]:
-        return self.sweep.rows if self.sweep else []
-
     def figures(self, progress: Progress) -> dict[str, float]:
         book, contracts, position = self.book, self.book.contracts, self.position
         each = self.valued(part_of(progress, 0, 0.2))
         totals = {name: values.sum() for name, values in each.items()}
         ceded = (each["reserve"] * self.portfolio.ceded).sum()
+        units_alone = book.terms.scenario.unit_linked_only
         figures: dict[str, Any] = totals | {
             "deterministic_uplift": ratio(totals["reserve"], totals["put_reserve"]) - 1,
-            "scenario_volatility": np.nan
-            if book.terms.scenario.unit_linked_only
-            else book.scenario_volatility,
+            "scenario_volatility": np.nan if units_alone else book.scenario_volatility,
             "ceded_reserve": ceded,
             "net_reserve": totals["reserve"] - ceded,
             "contracts": len(contracts.savings),
@@ -148,9 +126,7 @@ class GmdbRun:
             "scr": position.scr["scr"][0],
             "bscr": position.scr["bscr"][0],
             "reinsurance_recoverables": position.recoverables[0],
-            "prudent_age": max(self._swept, key=lambda row: row["reserve"])["age"]
-            if self.sweep
-            else np.nan,
+            "prudent_age": self.sweep.prudent_age if self.sweep else np.nan,
         }
         return {figure.key: float(figures[figure.key]) for figure in self.inputs.model.figures}
 
@@ -163,19 +139,21 @@ class GmdbRun:
             "capital_at_risk": book.capital_at_risk(book.contracts.savings),
             **{key: break_even_fees(book, self.valued(), on) for key, on in FEE_BASES.items()},
         }
-        if self.portfolio.ceded.any():
+        if self.portfolio.has_ceded:
             columns["ceded_reserve"] = each["reserve"] * self.portfolio.ceded
         if book.terms.paths:
             columns |= self.simulation(progress).by_contract
         return pd.DataFrame(columns, copy=False)
 
+    def _policy_legs(self) -> pd.DataFrame:
+        legs = {key: legs_by_year(self.alone(row)) for key, row in self.shown.items()}
+        return stacked("id", {key: by_year(each, 1) for key, each in legs.items()})
+
     def _reserves(self) -> dict[str, Floats]:
         columns, position = reserves_ahead(self.book), self.position
-        columns |= {
-            "statutory_reserves": columns["reserve"],
-            "best_estimate": position.best_estimate,
-        }
-        if self.portfolio.ceded.any():
+        columns["statutory_reserves"] = columns["reserve"]
+        columns["best_estimate"] = position.best_estimate
+        if self.portfolio.has_ceded:
             columns["reinsurance_recoverables"] = position.recoverables
         return by_year(columns | {"risk_margin": position.risk_margin}, 0)
 
@@ -187,10 +165,8 @@ class GmdbRun:
             say("Default"): now["default"],
         }
         steps[say("Diversification")] = now["bscr"] - sum(steps.values())
-        steps |= {
-            say("Operational"): now["operational"],
-            say("Loss absorption"): now["loss_absorption"],
-        }
+        steps[say("Operational")] = now["operational"]
+        steps[say("Loss absorption")] = now["loss_absorption"]
         return {"step": list(steps), "amount": list(steps.values())}
 
     def _model_points(self) -> pd.DataFrame:
@@ -212,10 +188,7 @@ class GmdbRun:
             "out_summary": lambda: summary_rows(self.inputs.model.figures, self.figures(progress)),
             "out_policies": lambda: self._policies(progress),
             "out_legs": lambda: by_year(legs_by_year(self.book), 1),
-            "out_policy_legs": lambda: stacked(
-                "id",
-                {key: by_year(legs_by_year(self.alone(row)), 1) for key, row in self.shown.items()},
-            ),
+            "out_policy_legs": self._policy_legs,
             "out_cash_flows": lambda: by_year(self.position.cash_flows, 1),
             "out_reserves": self._reserves,
             "out_scr": lambda: by_year(self.position.scr, 0),
@@ -228,7 +201,7 @@ class GmdbRun:
             "out_fee_grid": lambda: self.grid and self.grid.columns,
             "out_simulation": lambda: self.simulation(progress).rows,
             "out_proxy": lambda: self.proxy and self.proxy.columns,
-            "out_age_sweep": lambda: self._swept,
+            "out_age_sweep": lambda: self.sweep and self.sweep.rows,
             "out_claim_bases": lambda: stresses.claim_basis_rows(self.book),
             "out_claim_table": lambda: ages.claim_table(self.inputs, portfolio),
             "out_portfolio": lambda: reports.portfolio_table(portfolio, self.valued()["reserve"]),

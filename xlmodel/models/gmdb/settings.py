@@ -221,7 +221,7 @@ _CAPITAL_SETTINGS = (
         "symmetric_adjustment",
         "Ajustement symétrique",
         SHARE,
-        "Added to the equity shocks.",
+        "Added to the equity shocks. The losses in assets must already include it.",
         0.0,
         -0.13,
         0.13,
@@ -357,3 +357,9 @@ SETTINGS = (
     *FILE_SETTINGS,
     *READING_SETTINGS,
 )
+
+
+def listed(text: str) -> list[str]:
+    """The items of a setting. Semicolons, where there are any, leave commas for decimals."""
+    items = map(str.strip, text.split(";" if ";" in text else ","))
+    return list(dict.fromkeys(filter(None, items)))

@@ -13,14 +13,17 @@ from xlmodel.models.gmdb.inputs import FLOOR_TYPES
 from xlmodel.products.gmdb.paths import Basket
 from xlmodel.products.gmdb.simulation import simulate_markets, simulate_surrenders, standard_error
 from xlmodel.products.gmdb.valuation import Valuation
-from xlmodel.tables.problems import Findings, Place
+from xlmodel.tables.problems import Findings
+from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 LARGEST_SIMULATION = 50_000_000
 """Funds of one contract, times years, times paths."""
 
 
-def read_baskets(portfolio: Portfolio, place: Place, findings: Findings) -> dict[int, Basket]:
+def read_baskets(
+    pairs: Table | None, portfolio: Portfolio, findings: Findings
+) -> dict[int, Basket]:
     """The funds of each contract built from extracts, by its row in the book."""
     built, settings = portfolio.built, portfolio.settings
     if built is None or not settings["simulations"]:
@@ -32,20 +35,14 @@ def read_baskets(portfolio: Portfolio, place: Place, findings: Findings) -> dict
     for contract, lines in held.groupby("contract").indices.items():
         own = funds[lines]
         if own.tobytes() not in roots:
-            matrix = built.correlations
-            matrix = (
-                matrix[np.ix_(own, own)]
-                if isinstance(matrix, np.ndarray)
-                else matrix + (1 - matrix) * np.eye(len(own))
-            )
-            variances, axes = np.linalg.eigh(matrix)
+            variances, axes = np.linalg.eigh(built.correlations.between(own))
             if variances[0] < -1e-9:
                 message = say(
                     "No market has these correlations between {funds}. Mend them, or "
                     "fund_correlation.",
                     funds=", ".join(built.funds.names[own]),
                 )
-                findings.refuse(place, message)
+                findings.refuse(pairs.header_place() if pairs else settings.corner, message)
                 return {}
             # The symmetric root is the same on every machine, whatever signs the axes take.
             root = (axes * np.sqrt(np.where(variances > 1e-12, variances, 0))) @ axes.T
@@ -71,7 +68,7 @@ class Simulation:
 def simulate_book(
     portfolio: Portfolio, baskets: dict[int, Basket], valued: Valuation, progress: Progress
 ) -> Simulation:
-    book, each = portfolio.book, valued
+    book = portfolio.book
     types = FLOOR_TYPES if portfolio.settings["simulations"] else ["ratchet"]
     groups = {name: np.flatnonzero(portfolio.points["floor_type"] == name) for name in types}
     groups = {name: members for name, members in groups.items() if len(members)}
@@ -79,28 +76,21 @@ def simulate_book(
     legs, errors, reserves = np.full((3, len(book.contracts.savings)), np.nan)
     plain, refined = {}, {}
     for name, members in groups.items():
-        stage, done = (
-            part_of(progress, done / count, (done + len(members)) / count),
-            done + len(members),
-        )
-        found = simulate_markets(
-            book,
-            members,
-            [*map(baskets.get, members.tolist())],
-            each["put_fee_leg"][members],
-            stage,
-        )
+        stage = part_of(progress, done / count, (done + len(members)) / count)
+        own = [baskets.get(row) for row in members.tolist()]
+        found = simulate_markets(book, members, own, valued["put_fee_leg"][members], stage)
         legs[members], errors[members], reserves[members], plain[name], refined[name] = found
+        done += len(members)
 
     def row(name: str, members: Ints, plain: Floats, refined: Floats) -> dict[str, Any]:
         return {
             "floor_type": name,
             "contracts": len(members),
-            "put_insurer_leg": each["put_insurer_leg"][members].sum(),
+            "put_insurer_leg": valued["put_insurer_leg"][members].sum(),
             "simulated_insurer_leg": legs[members].sum(),
             "standard_error": standard_error(refined),
             "plain_standard_error": standard_error(plain),
-            "put_reserve": each["put_reserve"][members].sum(),
+            "put_reserve": valued["put_reserve"][members].sum(),
             "simulated_reserve": reserves[members].sum(),
         }
 
@@ -111,27 +101,17 @@ def simulate_book(
 
 
 def surrender_rows(portfolio: Portfolio, valued: Valuation) -> list[dict[str, Any]]:
-    book, each, count = (
-        portfolio.book,
-        valued,
-        int(portfolio.settings["surrender_simulations"]),
-    )
+    book, count = portfolio.book, int(portfolio.settings["surrender_simulations"])
     leaving = 1 - np.prod(1 - book.lives.lapse, axis=1)[book.contracts.classes].mean()
     rows = [
-        ("no_surrenders", each["put_reserve"].sum(), 0.0, 0.0),
-        ("exact", each["surrender_reserve"].sum(), 0.0, leaving),
+        ("no_surrenders", valued["put_reserve"].sum(), 0.0, 0.0),
+        ("exact", valued["surrender_reserve"].sum(), 0.0, leaving),
     ]
     if count:
         # Each contract's draws follow its id, so that other contracts do not disturb them.
         streams = pd.util.hash_array(portfolio.points["id"].to_numpy(object), categorize=False)
         reserves, surrenders = simulate_surrenders(book, streams, count)
-        rows.append(
-            (
-                "simulated",
-                reserves.mean(),
-                standard_error(reserves),
-                surrenders.mean() / len(streams),
-            )
-        )
+        share = surrenders.mean() / len(streams)
+        rows.append(("simulated", reserves.mean(), standard_error(reserves), share))
     keys = ("method", "put_reserve", "standard_error", "share_surrendered")
     return [dict(zip(keys, row, strict=True)) for row in rows]

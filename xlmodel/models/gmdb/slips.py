@@ -24,37 +24,30 @@ def check_slips(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Non
             count = say("Contracts like this one: {count}.", count=odd.sum())
             findings.note(points.place(int(odd.argmax()), key), f"{message} {count}")
 
+    listed = np.searchsorted(points.positions, points.first_built)  # The ready-made come first.
     for key, report in (("unit_linked", findings.refuse), ("floor", findings.note)):
         amounts = points.numbers(key)
-        shares = (amounts > 0) & (contracts.savings > _LEAST_SAVINGS_EUR)
-        if not portfolio.built and amounts.max() <= 1 and shares.any():
+        if amounts[:listed].max(initial=0) > 1:
+            continue
+        if (shares := (amounts > 0) & (contracts.savings > _LEAST_SAVINGS_EUR))[:listed].any():
             message = say(
                 "{name} holds shares, where it needs amounts in euros. Multiply it by the savings.",
                 name=key,
             )
             report(points.place(int(shares.argmax()), key), message)
-    note(
-        contracts.volatility * contracts.savings
-        > HIGHEST_VOLATILITY * contracts.unit_linked * (1 + 1e-9),
-        "volatility",
-        say(
-            "The units are too small a part of the savings to give this volatility. It is that of "
-            "all the savings, and market shocks touch unit_linked alone."
-        ),
+    message = say(
+        "The units are too small a part of the savings to give this volatility. It is that of "
+        "all the savings, and market shocks touch unit_linked alone."
     )
-    note(
-        (contracts.fee > HIGHEST_USUAL_FEE) & ~contracts.on_risk,
-        "fee",
-        say(
-            "The fee is over {limit} of the savings a year. For 0.10%, type 0.001.",
-            limit=f"{HIGHEST_USUAL_FEE:.0%}",
-        ),
+    highest = HIGHEST_VOLATILITY * (1 + 1e-9) * contracts.unit_linked
+    note(contracts.volatility * contracts.savings > highest, "volatility", message)
+    message = say(
+        "The fee is over {limit} of the savings a year. For 0.10%, type 0.001.",
+        limit=f"{HIGHEST_USUAL_FEE:.0%}",
     )
-    note(
-        contracts.cap == 0,
-        "cap",
-        say("With a cap of 0 the guarantee pays nothing. For no cap, leave it blank."),
-    )
+    note((contracts.fee > HIGHEST_USUAL_FEE) & ~contracts.on_risk, "fee", message)
+    message = say("With a cap of 0 the guarantee pays nothing. For no cap, leave it blank.")
+    note(contracts.cap == 0, "cap", message)
     for life in (lives.first, lives.second):
         if (ages := life.ages[life.accident > life.mortality]).size:
             message = say(

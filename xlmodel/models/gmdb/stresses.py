@@ -7,19 +7,19 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.basis.blocks import Progress
-from xlmodel.basis.curves import Curve, flat_curve
 from xlmodel.frameworks.solvency.underwriting import MASS_LAPSE, SHOCKS
-from xlmodel.models.gmdb.book import Portfolio, discount_factors
+from xlmodel.models.gmdb.book import Portfolio, discounts
 from xlmodel.models.gmdb.exposures import Exposures
 from xlmodel.models.gmdb.position import shocked
 from xlmodel.products.gmdb.book import Book
-from xlmodel.products.gmdb.proxy import PRICES_DOWN, PRICES_UP
 from xlmodel.products.gmdb.puts import black_scholes
 from xlmodel.products.gmdb.runoff import expected_flows
 from xlmodel.products.gmdb.valuation import totals, totals_with
 
 Rows = list[dict[str, Any]]
 
+PRICES_UP, PRICES_DOWN = 0.05, -0.20
+"""The two moves in unit prices on which the proxy is fitted."""
 PRICE_MOVES = {
     "prices_up_10": 0.10,
     "prices_up_5": PRICES_UP,
@@ -39,10 +39,9 @@ def stress_rows(portfolio: Portfolio, progress: Progress) -> Rows:
         name: shocked(lives, SHOCKS[name])
         for name in ("mortality", "catastrophe", "lapse_up", "lapse_down")
     }
-    on_lives["lapse_mass"] = lives.with_lapses(
-        lives.lapse + first_year * MASS_LAPSE * (1 - lives.lapse)
-    )
-    on_lives["lapse_40_points"] = lives.with_lapses(lives.lapse + first_year * MASS_LAPSE)
+    leaving = first_year * MASS_LAPSE
+    on_lives["lapse_mass"] = lives.with_lapses(lives.lapse + leaving * (1 - lives.lapse))
+    on_lives["lapse_40_points"] = lives.with_lapses(lives.lapse + leaving)
     central, *others = totals_with(book, [lives, *on_lives.values()])
     results = {"central": central}
     for done, (name, move) in enumerate(PRICE_MOVES.items(), start=1):
@@ -70,31 +69,17 @@ def claim_basis_rows(book: Book) -> Rows:
 
 def with_rates_moved(portfolio: Portfolio, shift: float) -> Book:
     """Every discount rate moved by as much. Unit prices stay."""
-    settings, book = portfolio.settings, portfolio.book
-    rate, own_rate = settings["interest_rate"], settings["scenario_interest_rate"]
-    curves = (
-        flat_curve(rate),
-        portfolio.company.curve,
-        flat_curve(rate if own_rate is None else own_rate),
-    )
-    put, market, falling = (
-        discount_factors(Curve(curve.maturities_years, curve.spot_rates + shift), settings)
-        for curve in curves
-    )
-    return book.with_terms(
-        discount=put,
-        market_discount=market,
-        scenario=replace(book.terms.scenario, discount=falling),
-    )
+    put, market, falling = discounts(portfolio.settings, portfolio.company.curve, shift)
+    scenario = replace(portfolio.book.terms.scenario, discount=falling)
+    return portfolio.book.with_terms(discount=put, market_discount=market, scenario=scenario)
 
 
 def greek_rows(portfolio: Portfolio) -> Rows:
     """By central differences, each for a move of one point."""
     book, keys = portfolio.book, ("put_insurer_leg", "put_fee_leg", "best_estimate")
     contracts = book.contracts
-    share = np.nan_to_num(ratio(contracts.unit_linked, contracts.savings)) * (
-        contracts.volatility > 0
-    )
+    share = np.nan_to_num(ratio(contracts.unit_linked, contracts.savings))
+    share *= contracts.volatility > 0
 
     def values(stressed: Book) -> Floats:
         return np.array([*map(totals(stressed).get, keys)])
@@ -104,9 +89,8 @@ def greek_rows(portfolio: Portfolio) -> Rows:
 
     up, down = values(book.with_prices(PRICE_BUMP)), values(book.with_prices(-PRICE_BUMP))
     vega = values(with_volatility(VOLATILITY_BUMP)) - values(with_volatility(-VOLATILITY_BUMP))
-    rho = values(with_rates_moved(portfolio, RATE_BUMP)) - values(
-        with_rates_moved(portfolio, -RATE_BUMP)
-    )
+    higher, lower = (with_rates_moved(portfolio, shift) for shift in (RATE_BUMP, -RATE_BUMP))
+    rho = values(higher) - values(lower)
     greeks = {
         "delta": (up - down) * POINT / (2 * PRICE_BUMP),
         "gamma": (up - 2 * values(book) + down) * (POINT / PRICE_BUMP) ** 2,

@@ -1,11 +1,11 @@
 """Notes on what is given but changes nothing."""
 
+from xlmodel.models.gmdb.anomalies import note_idle
 from xlmodel.models.gmdb.book import Portfolio
 from xlmodel.models.lookups import PolicyKeys
 from xlmodel.models.model import Inputs
 from xlmodel.models.policy_rows import note_unused_columns
 from xlmodel.tables.problems import Findings
-from xlmodel.tables.words import say
 
 
 def _settings(inputs: Inputs, portfolio: Portfolio) -> list[str]:
@@ -16,12 +16,13 @@ def _settings(inputs: Inputs, portfolio: Portfolio) -> list[str]:
         "surrender_rule": portfolio.built,
         "cut_off_date": portfolio.built,
         "treaty_end_date": settings["quota_share"],
-        "reinsurer_credit_quality": portfolio.ceded.any(),
+        "reinsurer_credit_quality": portfolio.has_ceded,
         "grid_shares": settings["grid_ages"],
         "hedge_strike": settings["hedge_years"],
         "index_volatility": settings["hedge_years"],
         "proxy_rates": "proxy" in tables,
         "fund_correlation": portfolio.built and settings["simulations"],
+        "joint_lives": portfolio.points.given("joint_basis").any(),
         "surrender_simulations": "lapse" in tables,
     }
     return [
@@ -46,7 +47,7 @@ def note_unused(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Non
     if policies and has_own and not inputs.settings["scenario_unit_linked_only"]:
         places["scenario_volatility"] = policies.header_place("scenario_volatility")
     for name, place in places.items():
-        findings.note(place, say("{name} changes nothing with these inputs.", name=name))
+        note_idle(name, place, findings)
 
     used = portfolio.rating.keys_used | (built.keys_used if built else set())
     for table in portfolio.points.sources:

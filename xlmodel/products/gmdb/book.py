@@ -103,8 +103,10 @@ class Book:
         return self.lives.covered[:, 0].take(self.contracts.classes)
 
     def capital_at_risk(self, savings: Floats) -> Floats:
-        shortfall = np.maximum(self.contracts.floor - savings, 0)
-        return np.minimum(shortfall, self.contracts.cap) * self.covered
+        at_risk = self.contracts.floor - savings  # Then in place: the book may be long.
+        np.maximum(at_risk, 0, out=at_risk)
+        np.minimum(at_risk, self.contracts.cap, out=at_risk)
+        return np.multiply(at_risk, self.covered, out=at_risk)
 
     @property
     def scenario_weights(self) -> Weights:

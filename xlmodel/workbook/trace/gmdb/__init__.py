@@ -1,6 +1,6 @@
 """One guarantee in live formulas, beside the engine's values."""
 
-from xlmodel.models.gmdb.outputs import FIGURE, LEGS
+from xlmodel.models.gmdb.outputs import FIGURE, LEGS, figures
 from xlmodel.models.gmdb.run import GmdbRun
 from xlmodel.models.results import Job
 from xlmodel.products.gmdb.valuation import value
@@ -68,12 +68,7 @@ def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], boo
         )
     traced["reserve"] = MAX(traced["put_reserve"], traced["deterministic_reserve"])
     engine = value(book)
-    shown = (
-        *_LEGS,
-        *map(
-            FIGURE.__getitem__, ("put_reserve", "deterministic_reserve", "reserve", "best_estimate")
-        ),
-    )
+    shown = *_LEGS, *figures("put_reserve", "deterministic_reserve", "reserve", "best_estimate")
     agree = put_comparison(
         summary,
         {c.label: (traced[c.key], float(engine[c.key][0]), None) for c in shown},

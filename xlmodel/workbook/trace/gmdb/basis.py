@@ -55,42 +55,30 @@ def _rates(book: Book) -> dict[str, tuple[str, Floats, str]]:
     """Each with its label and format."""
     lives, terms, group = book.lives, book.terms, book.contracts.classes[0]
     columns: dict[str, tuple[str, Floats, str]] = {}
-    for number, life in enumerate(
-        (lives.first, lives.second)[: 1 + bool(lives.joint[group])], start=1
-    ):
+    both = (lives.first, lives.second) if lives.joint[group] else (lives.first,)
+    for number, life in enumerate(both, start=1):
         suffix = f" {number}" if lives.joint[group] else ""
-        columns[f"age_{number}"] = say("Age") + suffix, life.ages[group].astype(float), WHOLE
-        columns[f"mortality_{number}"] = (
-            say("Annual mortality") + suffix,
-            life.mortality[group],
-            PROBABILITY,
-        )
-        columns[f"accident_{number}"] = (
-            say("Accidental deaths") + suffix,
-            life.accident[group],
-            PROBABILITY,
-        )
+        ages, mortality, accident = (rates[group].astype(float) for rates in life)
+        columns[f"age_{number}"] = say("Age") + suffix, ages, WHOLE
+        columns[f"mortality_{number}"] = say("Annual mortality") + suffix, mortality, PROBABILITY
+        columns[f"accident_{number}"] = say("Accidental deaths") + suffix, accident, PROBABILITY
     columns["lapse"] = say("Annual lapse"), lives.lapse[group], PROBABILITY
     if lives.trigger[group] == HARDSHIP:
         columns["hardship"] = say("Hardship"), lives.hardship[group], PROBABILITY
     if lives.on_risk[group]:
         columns["tariff"] = say("Tariff, times the fee"), lives.tariff[group], PROBABILITY
     if not np.array_equal(terms.discount, terms.market_discount):
-        columns["market_discount"] = (
-            say("Market discount factor"),
-            terms.market_discount[1:],
-            PROBABILITY,
-        )
-    for key, label, discount in (
-        ("put", say("Simulated put"), terms.discount),
-        ("market_put", say("Simulated put, on the curve"), terms.market_discount),
-    ):
-        if book.contracts.ratchet[0] and (key == "put" or "market_discount" in columns):
-            columns[key] = (
-                label,
-                market_strips(book.contracts, terms, discount, lives.cover_years).top_ups[0],
-                AMOUNT,
-            )
+        factors = terms.market_discount[1:]
+        columns["market_discount"] = say("Market discount factor"), factors, PROBABILITY
+
+    def simulated(discount: Floats) -> Floats:
+        return market_strips(book.contracts, terms, discount, lives.cover_years).top_ups[0]
+
+    if book.contracts.ratchet[0]:
+        columns["put"] = say("Simulated put"), simulated(terms.discount), AMOUNT
+        if "market_discount" in columns:
+            on_curve = simulated(terms.market_discount)
+            columns["market_put"] = say("Simulated put, on the curve"), on_curve, AMOUNT
     return columns
 
 

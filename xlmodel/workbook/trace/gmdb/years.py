@@ -43,13 +43,8 @@ class Years:
             say("Alive at the start") + suffix, self._last(f"alive_{number}"), PROBABILITY
         )
         self._carried[f"alive_{number}"] = alive * (1 - dying)
-        return (
-            alive,
-            dying,
-            self.steps.add(
-                say("Claim rate") + suffix, IF(age < self.terms["end_age"], mixed, 0), PROBABILITY
-            ),
-        )
+        claiming = IF(age < self.terms["end_age"], mixed, 0)
+        return alive, dying, self.steps.add(say("Claim rate") + suffix, claiming, PROBABILITY)
 
     def _deaths(self) -> tuple[Expression, Expression, Expression]:
         """The chances that the contract has not ended by death, does so now, and so claims."""
@@ -77,28 +72,21 @@ class Years:
         add, lives, term = self.steps.add, self.book.lives, self.terms.get("years_to_term")
         trigger, (alive, dying, claiming) = lives.trigger[self.group], self._deaths()
         running = add(say("Before the term"), IF(self.now > term, 0, 1), WHOLE) if term else ONE
-        age = (
-            MIN(self._rate("age_1"), self._rate("age_2"))
-            if "age_2" in self.basis.rates
-            else self._rate("age_1")
-        )
-        covered = (
-            running if trigger == kinds.SURVIVAL else IF(age < self.terms["end_age"], running, 0)
-        )
+        age = self._rate("age_1")
+        if "age_2" in self.basis.rates:
+            age = MIN(age, self._rate("age_2"))
+        covered = running
+        if trigger != kinds.SURVIVAL:
+            covered = IF(age < self.terms["end_age"], running, 0)
         covered, surviving = add(say("Covered"), covered, WHOLE), alive - dying
         if trigger == kinds.SURVIVAL and term:
             claiming = IF(self.now.equals(term), surviving, 0)
         elif trigger == kinds.HARDSHIP:
-            spared, hardship = (
-                add(say("No hardship yet"), self._last("spared"), PROBABILITY),
-                covered * self._rate("hardship"),
-            )
+            spared = add(say("No hardship yet"), self._last("spared"), PROBABILITY)
+            hardship = covered * self._rate("hardship")
             self._carried["spared"] = spared * (1 - hardship)
-            alive, claiming, surviving = (
-                alive * spared,
-                surviving * spared * hardship,
-                surviving * spared * (1 - hardship),
-            )
+            alive, claiming = alive * spared, surviving * spared * hardship
+            surviving = surviving * spared * (1 - hardship)
         claims = add(say("Chance of a claim"), claiming * covered, PROBABILITY)
         if lives.on_risk[self.group]:
             fees = add(
@@ -153,26 +141,16 @@ class Years:
             recovered,
         )
         price = add(say("Scenario: prices"), falling, PROBABILITY)
-        euros = (terms["savings"] - terms["unit_linked"]) * (
-            1 + terms["scenario_euro_return"]
-        ) ** self.now
-        savings = (
-            euros + terms["unit_linked"] * price
-            if scenario.unit_linked_only
-            else (euros + terms["unit_linked"]) * price
-        )
+        units, euros = terms["unit_linked"], terms["savings"] - terms["unit_linked"]
+        euros *= (1 + terms["scenario_euro_return"]) ** self.now
+        savings = euros + units * price if scenario.unit_linked_only else (euros + units) * price
         savings = add(say("Scenario: savings"), savings, AMOUNT)
-        floor = add(
-            say("Scenario: floor"),
-            self._last("floor", terms["floor"]) * (1 + terms["floor_growth"]),
-            AMOUNT,
-        )
+        floor = self._last("floor", terms["floor"]) * (1 + terms["floor_growth"])
+        floor = add(say("Scenario: floor"), floor, AMOUNT)
         rate = terms.get("scenario_interest_rate", terms["interest_rate"])
         shortfall = MAX(floor - savings, 0)
-        top_up = (MIN(shortfall, terms["cap"]) if "cap" in terms else shortfall) / (
-            1 + rate
-        ) ** self.now
-        top_up = add(say("Scenario: discounted top-up"), top_up, AMOUNT)
+        paid = MIN(shortfall, terms["cap"]) if "cap" in terms else shortfall
+        top_up = add(say("Scenario: discounted top-up"), paid / (1 + rate) ** self.now, AMOUNT)
         base = self._last("savings", terms["savings"]) / (1 + rate) ** (self.now - 1)
         if scenario.fees_in_arrears:
             base = savings / (1 + rate) ** self.now
@@ -205,14 +183,12 @@ class Years:
             say("Not surrendered"), self._last("staying") * (1 - self._rate("lapse")), PROBABILITY
         )
         self._carried["staying"] = staying
+        falling_fees = in_arrears if self.book.terms.scenario.fees_in_arrears else fees
+        outgo = claims * market_put - fees * market_fee * (1 - terms["admin_expense"])
         return {
             "put_insurer_leg": claims * put,
             "put_fee_leg": fees * fee,
             "deterministic_insurer_leg": claims * top_up,
-            "deterministic_fee_leg": (
-                in_arrears if self.book.terms.scenario.fees_in_arrears else fees
-            )
-            * falling_fee,
-            "best_estimate": staying
-            * (claims * market_put - fees * market_fee * (1 - terms["admin_expense"])),
+            "deterministic_fee_leg": falling_fees * falling_fee,
+            "best_estimate": staying * outgo,
         }
