@@ -23,6 +23,8 @@ REFERENCE = {
     "floor": 100_000,
     "fee": 0.001,
 }
+CLAIM_WEIGHTS = np.r_[1, np.cumprod(1 - Q[53:85])] * Q[53:86] * np.r_[[1] * 23, [0.08] * 10]
+"""The reference contract's chance of a claim in each of its 33 years of cover."""
 
 
 def born(age):

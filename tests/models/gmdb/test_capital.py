@@ -11,7 +11,15 @@ from scipy.stats import norm
 import xlmodel
 from tests.support import gmdb as naive
 from tests.support.books import figures, frame
-from tests.support.gmdb import Q, best_estimate, book, extracts, random_contracts, table
+from tests.support.gmdb import (
+    CLAIM_WEIGHTS,
+    Q,
+    best_estimate,
+    book,
+    extracts,
+    random_contracts,
+    table,
+)
 
 ASSETS = frame(
     "value duration equity_type_1_loss equity_type_2_loss property_loss spread_loss currency_loss "
@@ -108,6 +116,65 @@ def test_look_through_and_market_charges():
     assert scr["market"] == close(math.sqrt(charges @ correlations @ charges))
 
 
+def test_market_charges_of_2027_on_a_curve_and_at_a_later_year_end():
+    # Articles 166 and 167 as amended, for maturities of 1 to 10 years: percent, then basis points.
+    tables = {
+        "up": (
+            [61, 53, 49, 46, 45, 41, 37, 34, 32, 30],
+            [214, 186, 172, 161, 158, 144, 130, 119, 112, 105],
+        ),
+        "down": (
+            [58, 51, 44, 40, 40, 38, 37, 38, 39, 40],
+            [116, 99, 83, 74, 71, 67, 63, 62, 61, 61],
+        ),
+    }
+    rates = np.linspace(0.02, 0.03, 10)
+    up, down = (
+        rates * relative / 100 + np.divide(shift, 1e4) for relative, shift in tables.values()
+    )
+    inputs = extracts(
+        (0, "UC", "premium", 7e4, 6e3),
+        (0, "EURO", "premium", 4e4, None),
+        regime="2027",
+        horizon=10,
+        admin_expense=0.1,
+    )
+    inputs["curve"] = pd.DataFrame({"maturity": range(1, 11), "rate": rates})
+    inputs["assets"] = frame(
+        "fund value duration spread_loss interest_loss",
+        ("UC", 100, 9, 15, 60),
+        ("UC2", 100, None, 0, 0),
+    )
+    scr = table(inputs, "out_scr")
+
+    def outgo(fall, moves=0.0):
+        factors = np.r_[1, (1 + rates + moves) ** -np.arange(1, 11)]
+        contract = fallen({"savings": 1e5, "unit_linked": 6e4, "volatility": 0.12}, fall)
+        claims, fees = naive.terms(**contract, floor=1.1e5, discount=factors.item, horizon=10)
+        return claims - 0.9 * fees
+
+    spread, rising = outgo(0.15) - outgo(0), (outgo(0.6, up) - outgo(0)).sum()
+    falling = (outgo(-0.6 * down[8] / up[8], -down) - outgo(0)).sum()
+    assert falling < 0 < rising  # Bonds lose more than discounting gives back.
+    now = scr.loc[0, ["market_spread", "market_interest_up", "market_interest_down", "market"]]
+    assert now.tolist() == close([spread.sum(), rising, 0, math.hypot(spread.sum(), rising)])
+    assert scr["market_spread"][4] == close(spread[4:].sum() * (1 + rates[3]) ** 4)
+
+
+def test_hardship_takes_the_disability_shock():
+    def value(events):
+        staying = np.r_[1, np.cumprod((1 - Q[53:63]) * (1 - events))]
+        puts = [naive.put(1e5, 1e5, t, 0.15, 1.01**-t) for t in range(1, 11)]
+        return staying[:-1] @ ((1 - Q[53:63]) * events * puts - 100 * 1.01 ** -np.arange(10))
+
+    inputs = book(
+        {"trigger": "hardship", "years_to_term": 10},
+        tables={"hardship": frame("age rate", (0, 0.01))},
+    )
+    expected = value(0.01 * np.r_[1.35, [1.25] * 9]) - value(np.full(10, 0.01))  # Article 139
+    assert table(inputs, "out_scr")["life_disability"][0] == close(expected)
+
+
 def test_units_that_are_not_looked_through_are_type_2_equity():
     results = xlmodel.run(book(symmetric_adjustment=0.12), ["out_scr"])  # held to 10%
     assert results["out_scr"]["market_equity"][0] == close(
@@ -178,9 +245,8 @@ def test_quota_share():
 
 def _weights_and_d1():
     years = np.arange(1, 34)
-    weights = np.r_[1, np.cumprod(1 - Q[53:85])] * Q[53:86] * np.r_[[1] * 23, [0.08] * 10]
     deviation = 0.15 * np.sqrt(years)
-    return years, weights, deviation, years * math.log(1.01) / deviation + deviation / 2
+    return years, CLAIM_WEIGHTS, deviation, years * math.log(1.01) / deviation + deviation / 2
 
 
 def test_greeks_meet_black_scholes():

@@ -7,7 +7,7 @@ from scipy.stats import norm
 import xlmodel
 from tests.support import gmdb as naive
 from tests.support.books import frame, problems
-from tests.support.gmdb import Q, book, extracts, random_contracts, table
+from tests.support.gmdb import CLAIM_WEIGHTS, book, extracts, random_contracts, table
 
 FUNDS = (
     (0, "UC", "premium", 50_000, 5000),
@@ -45,8 +45,7 @@ def test_a_ratchet_meets_spitzers_identity():
     positive_parts, highest = norm.cdf(deviation - d1) + 1.01**years * norm.cdf(d1), [1.0]
     for n in years:
         highest.append(positive_parts[:n] @ highest[::-1] / n)
-    weights = np.r_[1, np.cumprod(1 - Q[53:85])] * Q[53:86] * np.r_[[1] * 23, [0.08] * 10]
-    exact = 1e5 * weights @ (highest[1:] * 1.01**-years - 1)
+    exact = 1e5 * CLAIM_WEIGHTS @ (highest[1:] * 1.01**-years - 1)
     row = table(book({"floor_type": "ratchet"}, simulations=20_000), "out_simulation").loc[
         "ratchet"
     ]
@@ -54,23 +53,44 @@ def test_a_ratchet_meets_spitzers_identity():
     assert row["put_insurer_leg"] == pytest.approx(row["simulated_insurer_leg"], rel=1e-12)
 
 
-def test_correlated_funds_meet_an_independent_simulation():
+def test_correlated_funds_meet_an_integral():
     inputs = extracts(*FUNDS, simulations=10_000, fund_correlation=0.9)
     inputs["correlations"] = frame("fund other_fund correlation", ("UC2", "UC", -0.4))
-    years, weights = (
-        np.arange(1, 34)[:, None],
-        np.r_[1, np.cumprod(1 - Q[53:85])] * Q[53:86] * np.r_[[1] * 23, [0.08] * 10],
-    )
+    years = np.arange(1, 34)[:, None]
     # Given the second fund, the first is lognormal: integrate its put over the second's normal.
     nodes, chances = np.polynomial.hermite_e.hermegauss(80)
     second = 30_000 * np.exp(0.1 * np.sqrt(years) * nodes - 0.005 * years)
     spots = 50_000 * np.exp(-0.08 * np.sqrt(years) * nodes - 0.0032 * years)
     strikes = 1e5 * 1.01**-years - 20_000 - second
     puts = np.vectorize(naive.put)(spots, strikes, years, 0.2 * np.sqrt(0.84), 1.0)
-    exact = weights @ puts @ chances / chances.sum()
+    exact = CLAIM_WEIGHTS @ puts @ chances / chances.sum()
     row = table(inputs, "out_simulation").loc["all"]
     assert within_error(row, exact) and exact < row["put_insurer_leg"]
     assert row["standard_error"] < 0.6 * row["plain_standard_error"]
+
+
+def test_a_capped_ratchet_on_two_funds_meets_a_plain_simulation_in_money_of_the_day():
+    bought_today = ((2191, *rest) for _, *rest in FUNDS)
+    inputs = extracts(
+        *bought_today,
+        simulations=10_000,
+        fund_correlation=0.3,
+        market_consistent=True,
+        management_charge=0.008,
+    )
+    inputs["contracts"] = inputs["contracts"].assign(floor_type="ratchet", cap=15_000)
+    random, paths, volatility = np.random.default_rng(5), 20_000, np.array([0.2, 0.1, 0])
+    correlations = [[1, 0.3, 0], [0.3, 1, 0], [0, 0, 1]]
+    funds, floor, legs = np.array([5e4, 3e4, 2e4]), 1e5, 0.0
+    for year, weight in enumerate(CLAIM_WEIGHTS, start=1):
+        draws = random.multivariate_normal(np.zeros(3), correlations, paths)
+        funds = funds * 1.01 * 0.991 * np.exp(volatility * draws - volatility**2 / 2)
+        legs += weight * np.clip(floor - funds.sum(axis=1), 0, 15_000) * 1.01**-year
+        floor = np.maximum(floor, funds.sum(axis=1))
+    row = table(inputs, "out_simulation").loc["all"]
+    error = np.hypot(row["standard_error"], legs.std() / paths**0.5)
+    assert abs(row["simulated_insurer_leg"] - legs.mean()) < 4 * error < 0.01 * legs.mean()
+    assert row["plain_standard_error"] == pytest.approx(legs.std() / 100, rel=0.05)
 
 
 def test_funds_that_move_together_are_the_closed_forms_one_fund():

@@ -107,6 +107,11 @@ def test_what_changes_nothing_is_noted():
             book(symmetric_adjustment=0.05, tables={"assets": frame("value", (1,))}),
             "settings!B5: The SCR takes the equity losses",
         ),
+        (
+            book({}, {"birth_date": born(54)}, {"years_to_term": 32}, horizon=32),
+            "settings!B5: The horizon ends before the cover does, and later years are not valued. "
+            "Contracts concerned: 1.",
+        ),
         (book({"floor": 1}), "policies!G2: floor holds shares"),
         # Read as survivors, a table's last age has a rate of 1.
         (

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlmodel.basis.arrays import Flags
+from xlmodel.basis.limits import MAX_AGE_YEARS
 from xlmodel.models.gmdb.book import Portfolio
 from xlmodel.models.gmdb.settings import HIGHEST_VOLATILITY
 from xlmodel.models.model import Inputs
@@ -48,6 +49,17 @@ def check_slips(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Non
     note((contracts.fee > HIGHEST_USUAL_FEE) & ~contracts.on_risk, "fee", message)
     message = say("With a cap of 0 the guarantee pays nothing. For no cap, leave it blank.")
     note(contracts.cap == 0, "cap", message)
+    youngest = np.minimum(lives.first.ages, lives.second.ages)[:, -1]
+    cut_short = (youngest + 1 < min(lives.end_age, MAX_AGE_YEARS)) & (
+        lives.term_years > inputs.settings["horizon"]
+    )
+    if count := np.count_nonzero(cut_short.take(contracts.classes)):
+        message = say(
+            "The horizon ends before the cover does, and later years are not valued. Contracts "
+            "concerned: {count}.",
+            count=count,
+        )
+        findings.note(inputs.settings.place("horizon"), message)
     for life in (lives.first, lives.second):
         if (ages := life.ages[life.accident > life.mortality]).size:
             message = say(
