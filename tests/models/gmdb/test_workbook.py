@@ -59,7 +59,7 @@ def test_every_problem_is_listed_by_cell():
         (book({"unit_linked": 0}, {"unit_linked": 0.3}), "policies!E3: unit_linked holds shares"),
         (
             book({"birth_date": None, "age": 53, "birth_year": "n/a"}),
-            "policies!J2: 'n/a' is not a number",
+            "policies!J2: This is not a year",
         ),
         (
             extracts((0, "UC", "premium", 100, 5)) | book({"unit_linked": 0.3}),

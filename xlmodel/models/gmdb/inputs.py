@@ -191,12 +191,6 @@ POLICIES = InputTable(
         *POINT_COLUMNS,
         Column("age", "Âge", YEARS, "In place of birth_date.", None, 0, MAX_AGE_YEARS - 1),
         Column("seniority", "Ancienneté", YEARS, "In place of start_date.", None, 0, MAX_AGE_YEARS),
-        replace(
-            shared.BIRTH_YEAR,
-            help="With age, for a table by generation. Left blank, from the age.",
-            default=None,
-            aliases=(),
-        ),
     ),
     unique="id",
     stand_ins={"birth_date": "age", "start_date": "seniority"},

@@ -23,6 +23,18 @@ _COUNTED = ("age", "seniority", "birth_year")
 """From dates. In `policies` they can be typed instead."""
 
 
+def _with_typed_years(points: Points, findings: Findings) -> Points:
+    """`birth_year` is a column of the user's own, so it may hold anything."""
+    if "birth_year" not in points or (cells := points["birth_year"]).dtype.kind == "f":
+        return points
+    years = pd.to_numeric(cells.astype("str"), errors="coerce").astype(float)
+    wrong = cells.notna() & years.isna() & ~points.given("birth_date")
+    points.refuse_rows(
+        findings, wrong, "birth_year", say("This is not a year. Type one, as in 1972.")
+    )
+    return points.with_columns(birth_year=years)
+
+
 def _with_ages(points: Points, settings: Settings, findings: Findings) -> Points:
     """Ages, seniorities and years of birth: from their date, or else as they were typed."""
 
@@ -98,9 +110,8 @@ def _with_defaults(points: Points, settings: Settings, log: AnomalyLog) -> Point
         points = points.with_columns(age=points.filled("age", settings["default_age"]))
     if (blank := ~points.given("birth_year")).any():
         by_age = settings["valuation_date"].year - points.numbers("age")
-        points = points.with_columns(
-            birth_year=np.where(blank, by_age, points.numbers("birth_year"))
-        )
+        years = np.where(blank, by_age, points.filled("birth_year", 0))
+        points = points.with_columns(birth_year=years)
     if (blank := ~points.given("volatility")).any():
         share = np.nan_to_num(ratio(points.numbers("unit_linked"), points.numbers("savings")))
         points.flag(log, blank & (share > 0), "default_volatility")
@@ -170,7 +181,7 @@ def read_points(
     settings = inputs.settings
     if not (parts := _parts(inputs, built, findings)):
         return None
-    points = _with_ages(Points.stacked(parts), settings, findings)
+    points = _with_ages(_with_typed_years(Points.stacked(parts), findings), settings, findings)
     rules = Rules(points, findings)
     _check_guarantees(points, rules, settings)
     _check_lives(points, rules, settings)
