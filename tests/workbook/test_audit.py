@@ -113,5 +113,5 @@ def test_a_long_list_is_referred_to_by_name_and_hash(tmp_path, monkeypatch, caps
     inputs["policies"].loc[0, "capital"] += 1
     save(inputs, tmp_path / "out.in.xlsx")
     assert command("run", out) == 2
-    assert "policies have changed" in capsys.readouterr().err
+    assert "policies has changed" in capsys.readouterr().err
     assert command("compare", out, tmp_path / "out.in.xlsx") == 1

@@ -127,6 +127,13 @@ FILES = InputTable(
             "The one column of values to take, or two for men then women: `TH00_02, TF00_02`.",
             None,
         ),
+        Column(
+            "hash",
+            "Empreinte",
+            TEXT,
+            "Written in results that refer to a long table: the run is refused if it differs.",
+            None,
+        ),
     ),
     unique="name",
 )

@@ -9,7 +9,8 @@ import pandas as pd
 
 from xlmodel.basis.blocks import Progress
 from xlmodel.tables.columns import Column
-from xlmodel.tables.problems import Findings
+from xlmodel.tables.fingerprint import fingerprint
+from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import InputTable, Table
 
@@ -78,11 +79,26 @@ class Check:
 
 
 @dataclass(frozen=True)
+class FileRequest:
+    """An input to read from another file, and the cell that asks for it."""
+
+    name: str
+    file: str
+    place: Place
+    sheet: str | None = None
+    column: str | None = None
+    hash: str | None = None  # Results that refer to a table say what it held.
+
+    def matches(self, table: Table | None) -> bool:
+        return not self.hash or (table is not None and fingerprint(table.frame) == self.hash)
+
+
+@dataclass(frozen=True)
 class Inputs:
     model: "Model"
     settings: Settings
     tables: Mapping[str, Table]
-    files: Mapping[str, str] = field(default_factory=dict)  # of the tables that came from one
+    files: Mapping[str, FileRequest] = field(default_factory=dict)  # of tables that came from one
     reading_tables: Mapping[str, Table] = field(default_factory=dict)  # `columns`, if it is there
 
     def with_settings(self, **values: Any) -> "Inputs":

@@ -1,15 +1,14 @@
 """From a source of named tables to a model's inputs."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Protocol
 
 from xlmodel.models.common import COLUMNS, FILES, MODEL, READING_SETTINGS
-from xlmodel.models.model import Inputs, Model
+from xlmodel.models.model import FileRequest, Inputs, Model
 from xlmodel.models.registry import MODELS
 from xlmodel.tables.cells import Conventions
 from xlmodel.tables.columns import by_name
-from xlmodel.tables.fingerprint import fingerprint
 from xlmodel.tables.problems import Findings, InputError, Place
 from xlmodel.tables.raw import RawTable
 from xlmodel.tables.reading import read_table
@@ -21,17 +20,8 @@ from xlmodel.version import FORMAT
 LIKE_A_NAME = 0.85
 """How closely an unused range must resemble an input to be taken for a misspelling."""
 _NOT_INPUTS = ("settings", "out_", "xlm_", "_", "print_")
-
-
-@dataclass(frozen=True)
-class FileRequest:
-    """An input to read from another file, and the cell that asks for it."""
-
-    name: str
-    file: str
-    place: Place
-    sheet: str | None = None
-    column: str | None = None
+_FLAGS = {"policies_file": "--policies"} | {k: f"--{k}" for k in ("target", "vary", "scheduler")}
+"""The settings that have a flag of their own on the command line."""
 
 
 class Source(Protocol):
@@ -79,7 +69,7 @@ def _settings(
     raw = source.read(name, findings)
     entries, corner = entries_of(raw), raw.header_place()
     for key, value in overrides.items():
-        place = Place(f"--set {key}")
+        place = Place(_FLAGS.get(key, f"--set {key}"))
         entries.append(Entry(key, value, place, place, overrides=True))
 
     first = (MODEL, *READING_SETTINGS)
@@ -143,11 +133,12 @@ class _Reader:
         files, requests = self._range("files"), []
         for row in range(len(files)) if files else ():
             if files and files.sound[row]:
-                sheet, column = (files[key].fillna("")[row] or None for key in ("sheet", "column"))
+                more = (files[key].fillna("")[row] or None for key in ("sheet", "column", "hash"))
                 name, file = files["name"][row], files["file"][row]
-                requests.append(FileRequest(name, file, files.place(row, "file"), sheet, column))
+                requests.append(FileRequest(name, file, files.place(row, "file"), *more))
         if file := self.settings.get("policies_file"):
-            requests.append(FileRequest("policies", file, self.settings.place("policies_file")))
+            place, expected = self.settings.place("policies_file"), self.settings["policies_hash"]
+            requests.append(FileRequest("policies", file, place, hash=expected))
         wanted = {}
         for request in requests:
             found = _declaration(self.model, request.name)
@@ -213,19 +204,18 @@ def read_inputs(source: Source, overrides: Mapping[str, Any], findings: Findings
             request, declared = wanted[name]
             if table := reader.table(name, declared, request):
                 tables[name] = table
+                if request and not request.matches(table):
+                    message = say(
+                        "The file of {name} has changed since these results were written. "
+                        "Restore it, or clear its hash to run it as it is.",
+                        name=name,
+                    )
+                    findings.refuse(request.place, message)
         for declared in model.inputs:
             if declared.required and declared.name not in wanted:
                 findings.refuse(Place(source.label), _missing(source, declared.name))
         reader.note_unused_names(wanted)
-
-        expected, policies = settings.get("policies_hash"), tables.get("policies")
-        if expected and policies and fingerprint(policies.frame) != expected:
-            message = say(
-                "The policies have changed since these results were written. "
-                "Restore the file, or clear policies_hash to run the new list."
-            )
-            findings.refuse(settings.place("policies_hash"), message)
-    files = {name: request.file for name, (request, _) in requests.items()}
+    files = {name: request for name, (request, _) in requests.items()}
     settings = settings.without("opening_file")  # Its tables are now inputs like any other.
     return Inputs(
         model, settings, tables, files, {"columns": reader.columns} if reader.columns else {}

@@ -80,7 +80,9 @@ def guide_page(model: Model, title: str) -> Page:
         if not table.name.startswith("reserving_"):
             rows.append([table.name, None, None, table.help])
             rows += [
-                [None, c.key, c.unit.label or None, c.description or None] for c in table.columns
+                [None, c.key, c.unit.label or None, c.description or None]
+                for c in table.columns
+                if c.key != "hash"
             ]
     put_table(page, _TOP, 0, ["range", "column", "unit", "help"], rows, [GENERAL] * 4, [True] * 4)
     page.widths[3] = 120

@@ -26,7 +26,7 @@ def check_destination(out: Path, *inputs: Path) -> None:
 
 
 def save_results(results: Results, source: Path, out: Path) -> None:
-    files = {name: source.parent / file for name, file in results.inputs.files.items()}
+    files = {name: source.parent / each.file for name, each in results.inputs.files.items()}
     check_destination(out, source, *files.values())
 
     def reference(path: Path) -> str:

@@ -86,7 +86,7 @@ def put_about(page: Page, results: Results, source: str, masthead: Masthead) -> 
             name,
             len(t),
             fingerprint(t.frame),
-            inputs.files.get(name) and PurePath(inputs.files[name]).name,
+            inputs.files.get(name) and PurePath(inputs.files[name].file).name,
         ]
         for name, t in inputs.tables.items()
     ]
