@@ -3,7 +3,9 @@
 import os
 import socket
 import time
+from functools import partial
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from distributed import Client, LocalCluster
 
 import xlmodel
 from tests.support.books import case_inputs, named_rows, problems, save
+from xlmodel.basis.blocks import map_blocks
 from xlmodel.cli import main
 from xlmodel.models import cluster
 from xlmodel.models.loan.example import example_policies, loan_example
@@ -54,6 +57,14 @@ def test_results_equal_this_machines_bit_for_bit(name, client):
         open_job(inputs, settings={"scheduler": client.scheduler.address}).run(), alone
     )
     assert tasks_done(client) > before
+
+
+@pytest.mark.filterwarnings("error:Sending large graph")
+def test_large_assumptions_reach_the_workers_without_a_warning(client):
+    job = open_job(case_inputs(), settings={"scheduler": client.scheduler.address})
+    with cluster.on_scheduler(job.inputs.settings):
+        results = list(map_blocks(partial(np.take, np.arange(2e6)), [1_999_999]))
+    assert results == [(1_999_999, 1_999_999.0)]
 
 
 def test_a_worker_lost_midway_changes_nothing(client):

@@ -22,6 +22,8 @@ from xlmodel.version import VERSION
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 30
 """How long to wait for a worker, at the start or after the last one is lost."""
+PIECE_BYTES = 2**22
+"""Dask warns of a task over 10 MB."""
 
 
 class OtherBuildError(RuntimeError):
@@ -38,11 +40,11 @@ def build() -> str:
     return f"xlmodel {VERSION} ({digest}), {libraries}"
 
 
-def _run(wanted: str, work: bytes, block: bytes) -> Any:
+def _run(wanted: str, work: list[bytes], block: bytes) -> Any:
     """On a worker. Dask gets bytes, since it would rebuild any tuple that it can see into."""
     if build() != wanted:
         raise OtherBuildError(build())
-    return pickle.loads(work)(pickle.loads(block))
+    return pickle.loads(b"".join(work))(pickle.loads(block))
 
 
 class _Workers:
@@ -94,7 +96,9 @@ class _Workers:
     @contextmanager
     def __call__(self, work: Callable[[Any], Any]) -> Iterator[tuple[Submit, int]]:
         # The work is a task's result rather than scattered data, which would die with its worker.
-        shared = self.client.submit(bytes, pickle.dumps(work), pure=False)
+        whole = pickle.dumps(work)
+        pieces = (whole[start : start + PIECE_BYTES] for start in range(0, len(whole), PIECE_BYTES))
+        shared = [self.client.submit(bytes, piece, pure=False) for piece in pieces]
 
         def submit(block: Any) -> Callable[[], Any]:
             future = self.client.submit(_run, build(), shared, pickle.dumps(block), pure=False)

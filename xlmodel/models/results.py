@@ -86,7 +86,9 @@ class Job:
         for column in self.inputs.model.output(name).columns:
             if column.key in table and table[column.key].dtype.kind == "f":
                 values = table[column.key].to_numpy()
-                if np.isinf(values).any() or (column.required and np.isnan(values).any()):
+                if np.isfinite(values).all():
+                    continue
+                if np.isinf(values).any() or column.required:
                     message = say(
                         "{column} is not a finite number. Look for an extreme input.",
                         column=column.key,
