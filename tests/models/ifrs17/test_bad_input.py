@@ -5,7 +5,7 @@ import pytest
 
 import xlmodel
 from tests.support.books import frame, problems
-from tests.support.closings import POINT, RISKS, close, iasb, point_inputs
+from tests.support.closings import POINT, PRODUCT, RISKS, close, flat_curves, iasb, point_inputs
 
 TRIANGLE = "portfolio cover accident_year 0 1 2"
 
@@ -113,7 +113,7 @@ CASES = {
         product={"death_loss_ratio": 0, "disability_loss_ratio": 0, "commission": 1},
         coverage_units="claims",
     ),
-    "risks!D3: Correlations are symmetric": lambda: edited(points(), "risks", 0, disability=0.3),
+    "risks!D3: A correlation matrix is": lambda: edited(points(), "risks", 0, disability=0.3),
     "risks!A2: The risk expenses is missing": lambda: points(risks=RISKS[:3]),
     "treaties!A2: Only proportional treaties": lambda: points(
         treaties=frame("type priority", ("stop_loss", 1))
@@ -181,6 +181,39 @@ SLIPS = {
     "model_points!I3: Contracts with the same elapsed_months": lambda: two_years(elapsed_months=30),
     "model_points!A3: Older contracts that the previous closing does not list": lambda: two_years(
         id="new", elapsed_months=12
+    ),
+    "products!G2: confidence does not change the accounts": lambda: point_inputs(
+        product={"confidence": 0.7}
+    ),
+    "history!A2: history does not change the accounts": lambda: points(
+        history=frame(
+            "portfolio calendar_year death_premiums disability_premiums", ("Home", 2025, 1, 1)
+        )
+    ),
+    "lapse!A1: lapse does not change the accounts": lambda: (
+        triangle((2025, 1, None, None)) | {"lapse": frame("policy_year rate", (1, 0.2))}
+    ),
+    "treaties!A1: treaties changes nothing": lambda: (
+        point_inputs({"ceded_share": 0}) | {"treaties": frame("type share", ("quota_share", 0.4))}
+    ),
+    "settings!B4: reinsurer_default changes nothing": lambda: point_inputs(reinsurer_default=0.1),
+    "products!G1: The last closing is 0, so later rows": lambda: points(
+        products=pd.DataFrame([PRODUCT | {"closing": closing} for closing in (0, 1)])
+    ),
+    "earlier_settings!A2: The last closing is 0, so this row replaces": lambda: points(
+        earlier_settings=frame("closing ra_confidence", (0, 0.9))
+    ),
+    "model_points!A2: Home to 2025 has 1e+08 coverage units in year 0": lambda: (
+        point_inputs(coverage_units="premiums")
+        | {
+            "transition": frame(
+                "group year premiums claims coverage_units", ("Home", 0, 3e5, 1e5, 1e8)
+            ),
+            "curves": flat_curves(0.02, (-1, 0)),
+        }
+    ),
+    "estimates!B2: A has 1000 coverage units in year 1 and 1 in the next": lambda: edited(
+        iasb(years=1), "estimates", 0, coverage_units=1000
     ),
     "products!B2: Home has no commission": lambda: point_inputs(product={"commission": None}),
 }

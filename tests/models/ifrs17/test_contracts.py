@@ -82,6 +82,14 @@ def test_claims_incurred_carry_a_risk_adjustment_unless_told_otherwise():
     )
 
 
+def test_a_lookup_table_names_a_portfolio_in_any_case():
+    inputs = point_inputs(product={"commission": None})
+    inputs["commission"] = frame("portfolio rate", ("HOME", 0.2), ("Car", 0.5))
+    assert figures(close(inputs))["bel"] == pytest.approx(
+        naive_bel(naive_flows(POINT, PRODUCT), 0.02)
+    )
+
+
 def test_a_floor_keeps_losses_with_the_insurer():
     product = {"death_loss_ratio": 2, "profit_share": 1}
     shared, kept = (
@@ -142,6 +150,15 @@ def test_a_year_that_goes_as_expected_shows_no_experience(split):
     bel = naive_bel(naive_flows(at_sale, PRODUCT), 0.02) / 1.02 ** (7 / 12)
     assert found["lrc_bel"]["new_business"] == pytest.approx(bel)
     assert results["out_new_business"]["group"].tolist() == ["Home to 2024", "Home 2025"]
+
+
+def test_new_business_with_a_cover_not_sold_before_has_its_claims():
+    sold = POINT | {"id": "new", "closing": 1, "elapsed_months": 0}
+    found = steps(close(point_inputs(*a_year_on({"death_share": 1}), sold)), 1)["lrc_bel"]
+    assert found["new_business"] == pytest.approx(
+        naive_bel(naive_flows(sold, PRODUCT), 0.02) / 1.02
+    )
+    assert found["assumptions"] == NIL
 
 
 def test_the_expected_risk_adjustment_allows_for_each_points_own_lapses():

@@ -229,7 +229,7 @@ def test_weighted_outstanding_capital():
     rates = {"mortality": 0.5, "lapse": 0.2, "commission": 0}
     inputs = {name: frame("rate", (rate,)) for name, rate in rates.items()}
     inputs |= {"settings": settings(), "policies": [loan], "curves": flat_curves(0, [0])}
-    reading = open_job(inputs).calculation.ledger.sources[0].closed[0].runs[0].reading
+    reading = open_job(inputs).calculation.ledger.sources[0].closed[0].runs.final.reading
     book = reading.book
     tables = Decrements(book.rates, book.terms, book.claim_tables.best_estimate, np.ones((2, 2)))
     assert expected_costs(reading.contracts, tables, 2)[EXPOSED, 12] == pytest.approx(40)

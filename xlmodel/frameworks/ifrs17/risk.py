@@ -15,6 +15,11 @@ LANES_NOW = 3
 RISKS = ("death", "disability", "lapse", "expenses")
 
 
+def lane_of(lapse_factor: float) -> int:
+    """Where a shock to lapses that starts at once stands among the lapse factors."""
+    return 1 if lapse_factor > 1 else 2
+
+
 @dataclass(frozen=True)
 class RiskModel:
     """Shocks and volatilities are relative, in the order of RISKS."""
@@ -70,9 +75,9 @@ class Modelled:
         lanes = tuple(lane.scaled(death, disability, expenses) for lane in self.lanes)
         return Modelled(lanes, self.risks)
 
-    def _under_lapses(self, more: bool, discount: Floats) -> Floats:
+    def _under_lapses(self, factor: float, discount: Floats) -> Floats:
         """A year end's shock starts then, so the lapses that it caused earlier are made good."""
-        now, later = self.lanes[1 if more else 2], self.lanes[-2 if more else -1]
+        now, later = self.lanes[lane_of(factor)], self.lanes[-2 if factor > 1 else -1]
         premiums = self.flows.premiums[::12], later.premiums[::12]
         made_good = np.append(np.nan_to_num(ratio(*premiums), nan=1), 1)
         values = PresentValues(later, discount).lrc * made_good
@@ -81,7 +86,7 @@ class Modelled:
     def shocked(self, risk: str, factor: float, discount: Floats) -> Floats:
         """The best estimate: [remaining coverage or incurred claims, year end]."""
         if risk == "lapse":
-            return np.outer([1, 0], self._under_lapses(factor > 1, discount))
+            return np.outer([1, 0], self._under_lapses(factor, discount))
         values = PresentValues(self.flows.scaled(reserves=True, **{risk: factor}), discount)
         return np.array([values.lrc, values.lic])
 

@@ -98,6 +98,33 @@ def accounts(year: Movements, options: Options) -> dict[str, float]:
     }
 
 
+def variances(year: Movements) -> dict[str, tuple[float, float]]:
+    """Each line as expected, and as it turned out. Claims include their later payments."""
+    expected, actual = year.expected, year.actual
+    prior = expected.prior_claims + year.opening.measure.outlook.prior_lic
+    return {
+        "premiums": (expected.premiums, actual.premiums),
+        "acquisition": (expected.acquisition, actual.acquisition),
+        "expenses": (expected.expenses, actual.expenses),
+        "claims": (year.expected_claims, year.incurred_claims),
+        "prior_claims": (prior, prior + year.past_service[0]),
+    }
+
+
+def new_contracts(year: Movements) -> dict[str, float]:
+    """§107."""
+    measure, locked = year.new.measure, year.new.measure.locked
+    return {
+        "pv_claims_and_expenses": measure.outgo,
+        "pv_acquisition": locked.lrc_bel - measure.outgo + measure.premiums,
+        "pv_premiums": measure.premiums,
+        "lrc_bel": locked.lrc_bel,
+        "lrc_ra": locked.lrc_ra,
+        "csm": year.new.csm,
+        "loss_component": year.new.loss_component,
+    }
+
+
 def analysis(year: Movements) -> dict[str, Floats]:
     """The steps of the five runs, by PARTS. Those before `closing` add up to it."""
     expected, actual = year.expected, year.actual
@@ -170,7 +197,7 @@ def paragraph_101(year: Movements, held: bool) -> dict[str, Floats]:
     # A loss falls on the best estimate and the risk adjustment as their changes do.
     lost = year.losses / (bel + ra) if bel + ra and not held else 0.0
     recovered = year.losses if held else 0.0
-    variances = (
+    experience = (
         (expected.premiums - actual.premiums + year.future_premiums)
         + (actual.acquisition - expected.acquisition)
         + (actual.expenses - expected.expenses)
@@ -180,7 +207,7 @@ def paragraph_101(year: Movements, held: bool) -> dict[str, Floats]:
         "opening": split(_balances(year.opening)),
         "csm_release": (0, 0, -year.csm_release),
         "ra_release": (0, -year.ra_release, 0),
-        "experience": (variances, year.incurred_ra, 0),
+        "experience": (experience, year.incurred_ra, 0),
         "new_contracts": split(_new_business(year)),
         "estimates_adjusting_csm": np.array([bel, ra, -bel - ra]) * (1 - lost),
         "losses": (lost * bel, lost * ra, recovered),

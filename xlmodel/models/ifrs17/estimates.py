@@ -9,6 +9,7 @@ import pandas as pd
 from xlmodel.basis.blocks import Progress
 from xlmodel.frameworks.ifrs17.flows import EARLIER, LATEST, CashFlows
 from xlmodel.frameworks.ifrs17.risk import Given
+from xlmodel.models.ifrs17.cells import every_column, refuse_above_claims, refuse_unknown
 from xlmodel.models.ifrs17.declared.columns import MAX_YEARS
 from xlmodel.models.ifrs17.sources import (
     Estimates,
@@ -18,16 +19,11 @@ from xlmodel.models.ifrs17.sources import (
     gap_message,
     no_units_message,
 )
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.tables.problems import Findings
-from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
 _AMOUNTS = ["premiums", "claims", "acquisition", "expenses", "coverage_units"]
-
-
-def _filled(table: Table) -> pd.DataFrame:
-    return pd.DataFrame({column.key: table[column.key] for column in table.declared.columns})
 
 
 def _flows(rows: pd.DataFrame, closing: int) -> CashFlows:
@@ -47,11 +43,8 @@ def _flows(rows: pd.DataFrame, closing: int) -> CashFlows:
 class EstimatesSource:
     def __init__(self, timeline: Timeline, opened: Mapping[str, Group], findings: Findings) -> None:
         self.timeline, self.findings = timeline, findings
-        self.table, self.risks = (
-            timeline.tables["estimates"],
-            timeline.tables.get("risk_adjustment"),
-        )
-        rows = _filled(self.table)
+        self.table = timeline.tables["estimates"]
+        rows = every_column(self.table)
         rows["incurred_year"] = rows["incurred_year"].fillna(rows["year"])
         self._check_rows(rows)
         rows["has_amounts"] = rows[_AMOUNTS].any(axis=1)
@@ -60,7 +53,7 @@ class EstimatesSource:
             (name, int(k)): part
             for (name, k), part in rows.groupby(["group", "closing"], sort=False)
         }
-        self._amounts: dict[tuple[str, int], pd.Series] = {}
+        self._risks: dict[tuple[str, int], pd.Series] = {}
         self.present: dict[int, set[str]] = {closing: set() for closing in timeline.closings}
         self.groups: dict[str, Group] = {}
         for (name, closing), part in sorted(self._rows.items(), key=lambda item: item[0][1]):
@@ -93,11 +86,7 @@ class EstimatesSource:
             "incurred_year",
             say("Claims are paid before they occur. Mend one of the years."),
         )
-        refuse(
-            rows["investment_component"] > rows["claims"].clip(lower=0),
-            "investment_component",
-            say("This is part of the claims, so it cannot exceed them. Mend one of them."),
-        )
+        refuse_above_claims(self.table, "investment_component", self.findings)
 
     def _check_future(self, name: str, closing: int, rows: pd.DataFrame, is_new: bool) -> None:
         filled, labels = rows["has_amounts"].to_numpy(), rows.index.to_numpy()
@@ -137,7 +126,7 @@ class EstimatesSource:
         if (table := self.timeline.tables.get("groups")) is None:
             return
         refuse_unknown(table, "group", {**opened, **self.groups}, self.findings)
-        for name, portfolio, reinsures in _filled(table).itertuples(index=False):
+        for name, portfolio, reinsures in every_column(table).itertuples(index=False):
             if name in self.groups and name not in opened:
                 self.groups[name] = replace(
                     self.groups[name],
@@ -146,26 +135,22 @@ class EstimatesSource:
                 )
 
     def _read_risk_adjustments(self, opened: Mapping[str, Group]) -> None:
-        if (table := self.risks) is None:
+        if (table := self.timeline.tables.get("risk_adjustment")) is None:
             message = say("There is no risk_adjustment table, so these groups have none.")
             self.findings.note(self.table.header_place(), message)
             return
         refuse_unknown(table, "group", {**opened, **self.groups}, self.findings)
-        for row, cells in _filled(table).iterrows():
+        for row, cells in every_column(table).iterrows():
             name, closing = cells["group"], int(cells["closing"])
             group = self.groups.get(name) or opened.get(name)
-            if closing > self.timeline.last:
-                message = say(
-                    "The last closing is {closing}, so later rows are not used.",
-                    closing=self.timeline.last,
-                )
-                self.findings.note(table.header_place("closing"), message)
-            elif group and name not in opened and self.timeline.first <= closing < group.cohort:
+            if group is None or closing > self.timeline.last:
+                continue
+            if name not in opened and self.timeline.first <= closing < group.cohort:
                 self.findings.refuse(table.place(row, "closing"), gap_message(name, closing))
-            elif group and (closing > self.timeline.first or (name, closing) in self._rows):
-                self._amounts[name, closing] = cells
+            elif closing > self.timeline.first or (name, closing) in self._rows:
+                self._risks[name, closing] = cells
         for (name, closing), rows in self._rows.items():
-            if (name, closing) not in self._amounts and rows["has_amounts"].any():
+            if (name, closing) not in self._risks and rows["has_amounts"].any():
                 message = say(
                     "There is a gap in the closings: {table} has no row for {name} at closing "
                     "{closing}. Add it.",
@@ -174,8 +159,8 @@ class EstimatesSource:
                     closing=closing,
                 )
                 self.findings.refuse(table.header_place("closing"), message)
-        for (name, closing), cells in self._amounts.items():
-            opening = self._amounts.get((name, closing - 1), cells)["amount"]
+        for (name, closing), cells in self._risks.items():
+            opening = self._risks.get((name, closing - 1), cells)["amount"]
             if pd.isna(cells["before_reestimation"]) and cells["amount"] > opening:
                 message = say(
                     "The risk adjustment rises, and with no before_reestimation the rise comes off "
@@ -185,10 +170,10 @@ class EstimatesSource:
 
     def view(self, closing: int, progress: Progress) -> View:
         view = View()
-        for name, at in dict.fromkeys([*self._rows, *self._amounts]):
+        for name, at in dict.fromkeys([*self._rows, *self._risks]):
             if at != closing:
                 continue
-            rows, risk = self._rows.get((name, at)), self._amounts.get((name, at))
+            rows, risk = self._rows.get((name, at)), self._risks.get((name, at))
             flows = CashFlows.nothing() if rows is None else _flows(rows, closing)
             if risk is None:
                 view.estimates[name], view.ra_before[name] = Given(flows), 0.0

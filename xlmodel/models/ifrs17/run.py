@@ -40,14 +40,13 @@ class Ifrs17Run:
     def _of_contracts(self, source: ContractsSource) -> dict[str, Callable[[], Any]]:
         comparison, closed = Comparison(self.ledger, source), source.at(self.ledger.timeline.last)
         compresses = bool(source.band) and any(each.runs.final.reading for each in closed)
-        compares = len(comparison.possible) > len({id(each) for each, _ in comparison.possible})
         makers: dict[str, tuple[Any, Callable[[], Any]]] = {
             "out_contracts": (source.closed, lambda: details.contracts(source)),
             "out_risk_adjustment": (closed, lambda: details.risk_adjustment(self.ledger)),
             "out_compression": (compresses, lambda: details.compression(self.ledger, source)),
             "out_model_points": (compresses, lambda: details.model_points(source)),
             "out_assumptions": (comparison.possible, comparison.assumptions),
-            "out_calibrations": (compares, comparison.balances),
+            "out_calibrations": (comparison.has_alternatives, comparison.balances),
             "out_back_tests": (comparison.back_tests, lambda: comparison.back_tests),
             "out_chain_ladder": (comparison.ladders, lambda: comparison.chain_ladder),
             "out_development": (comparison.development, lambda: comparison.development),

@@ -1,7 +1,5 @@
 """The closings of a workbook: their dates, their curves, and the assumptions of each."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
@@ -12,40 +10,16 @@ from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.curves import Curve
 from xlmodel.basis.dates import add_months
 from xlmodel.basis.limits import MAX_HORIZON_MONTHS
+from xlmodel.models.ifrs17.cells import of_portfolio
 from xlmodel.models.model import Inputs
-from xlmodel.tables.problems import Findings, InputError, Place
+from xlmodel.models.policy_rows import whole
+from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.table import Table
-from xlmodel.tables.words import nearest, say
+from xlmodel.tables.words import say
 
 LISTS = ("model_points", "policies")
+SOURCES = ("estimates", *LISTS)
 _LONGEST_MONTHS = 2 * MAX_HORIZON_MONTHS
-
-
-@contextmanager
-def collecting(findings: Findings) -> Iterator[None]:
-    """Record a refusal and go on, so that the user sees every problem at once."""
-    try:
-        yield
-    except InputError as error:
-        findings.problems.extend(error.problems)
-
-
-def whole(table: Table, key: str) -> Ints:
-    return table.numbers(key).astype(np.int64)
-
-
-def refuse_unknown(table: Table, key: str, known: Any, findings: Findings) -> None:
-    names = table[key]
-    table.refuse_rows(
-        findings,
-        ~names.isin(list(known)) & names.notna(),
-        key,
-        lambda row: say(
-            "Nothing is measured under the name '{name}'. Did you mean {guess}?",
-            name=names[row],
-            guess=nearest(names[row], known) or "-",
-        ),
-    )
 
 
 @dataclass(frozen=True)
@@ -97,7 +71,7 @@ class Timeline:
         self._cut: dict[tuple[str, bytes], Table] = {}
         opening = self.tables.get("opening")
         self.opening = int(opening["year"].max()) if opening else None
-        sources = [self.tables[name] for name in ("estimates", *LISTS) if name in self.tables]
+        sources = [self.tables[name] for name in SOURCES if name in self.tables]
         closings = np.concatenate([self.closings_of(table) for table in sources])
         self.first = 0 if self.opening is None or closings.min() == 0 else self.opening
         actuals = self.tables.get("actuals")
@@ -170,7 +144,7 @@ class Timeline:
     def _positions(self, table: Table, closing: int, portfolio: str | None, or_later: bool) -> Ints:
         wanted = np.ones(len(table), bool)
         if portfolio is not None and "portfolio" in table:
-            wanted = (table["portfolio"] == portfolio).to_numpy()
+            wanted = of_portfolio(table, portfolio)
         if "closing" in table and wanted.any():
             closings = whole(table, "closing")
             used = closings[wanted & (closings <= closing)].max(initial=-1)

@@ -5,11 +5,11 @@ from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from xlmodel.frameworks.ifrs17.valuation import Cash
+from xlmodel.models.ifrs17.cells import filled_cells, refuse_above_claims, refuse_unknown
 from xlmodel.models.ifrs17.sources import Group
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
 
@@ -74,9 +74,8 @@ class Actuals:
         }
         if (early := table["year"] <= timeline.first).any():
             timeline.note_before_opening(table.place(int(early.argmax()), "year"))
-        message = say("This is part of the claims, so it cannot exceed them. Mend one of them.")
         for key in _PARTS_OF_CLAIMS:
-            table.refuse_rows(findings, table[key] > table["claims"].clip(lower=0), key, message)
+            refuse_above_claims(table, key, findings)
 
     def _row(self, name: str, year: int) -> int | None:
         """A group's own row, or else its portfolio's, unless that is the name of another group."""
@@ -117,8 +116,8 @@ class Actuals:
             by_row.setdefault(self._row(name, year), []).append(name)
         without_row, actual = by_row.pop(None, []), dict[str, Actual]()
         for row, names in by_row.items():
-            assert self.table is not None
-            cells = {k: v for k, v in self.table.frame.iloc[row].items() if not pd.isna(v)}
+            assert self.table is not None and row is not None
+            cells = filled_cells(self.table, row)
             sign = -1.0 if self.groups[names[0]].held else 1.0
             shares = _shared_out(cells, [expected[name] for name in names], sign)
             future = cells.get("future_service_share", 0.0)

@@ -1,16 +1,15 @@
 """The balances that one closing hands to the next, written as a row and read back."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-import pandas as pd
-
 from xlmodel.frameworks.ifrs17.rolling import Balances
 from xlmodel.frameworks.ifrs17.valuation import Cash, Fulfilment, Measure, Options, Outlook
+from xlmodel.models.ifrs17.cells import filled_cells, refuse_unknown
 from xlmodel.models.ifrs17.declared.columns import CARRIED
-from xlmodel.models.ifrs17.sources import Group
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
+from xlmodel.models.ifrs17.sources import Group, gap_message
+from xlmodel.models.ifrs17.timeline import LISTS, Timeline
 from xlmodel.tables.columns import EUR
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
@@ -19,10 +18,13 @@ ROUNDING = 0.5
 """A typed balance may be rounded to the euro."""
 _AMOUNTS = [column.key for column in CARRIED if column.unit is EUR]
 _MARGINS = ("csm", "loss_component", "deferred_acquisition", "recovery_share")
+_NEXT_CASH = [f"next_{line.name}" for line in fields(Cash)]
+_LEFT_A_YEAR_ON = ("next_lrc_bel", "next_outgo", "next_latest_lic", "next_prior_lic")
 _STORED = [
     *("bel", "ra", "lic_bel", "lic_ra"),
     *(column.key for column in CARRIED if column.key.startswith(("locked_l", "locked_o", "next_"))),
 ]
+"""With these, a row can stand without the cash flows of its closing."""
 
 
 def _curve_control(timeline: Timeline, group: Group, closing: int) -> float:
@@ -76,10 +78,7 @@ class Opening:
         self.timeline, self.options, self.findings = timeline, options, findings
         self.table, self.closing = timeline.tables["opening"], timeline.opening or 0
         self.rows = {name: row for row, name in enumerate(self.table["group"])}
-        self.cells = {
-            name: {k: v for k, v in self.table.frame.iloc[row].items() if not pd.isna(v)}
-            for name, row in self.rows.items()
-        }
+        self.cells = {name: filled_cells(self.table, row) for name, row in self.rows.items()}
         self.groups = {name: self._group(name, cells) for name, cells in self.cells.items()}
         issued = [name for name, group in self.groups.items() if not group.held]
         refuse_unknown(self.table, "reinsures", issued, findings)
@@ -102,7 +101,7 @@ class Opening:
     def _check_alone(self, name: str) -> None:
         cells, group = self.cells[name], self.groups[name]
         year = self.timeline.date(self.closing).year
-        lists = {"model_points", "policies"} & set(self.timeline.tables)
+        lists = set(LISTS) & set(self.timeline.tables)
         if lists and cells.get("calendar_year", year) != year:
             message = say(
                 "With this valuation date, closing {closing} falls in {year}. Mend the "
@@ -127,17 +126,36 @@ class Opening:
             )
             self._refuse(name, "csm", message)
 
-    def is_whole(self, name: str) -> bool:
-        """Whether the row can stand without the cash flows of its closing."""
-        return all(key in self.cells[name] for key in _STORED)
+    def check_goes_on(self, present: Mapping[int, set[str]], listed: set[str]) -> None:
+        """`present` has the groups with cash flows at each closing, and `listed` the portfolios
+        whose contracts the next one lists.
+        """
+        now, following = present[self.closing], present.get(self.closing + 1, set())
+        for name, group in self.groups.items():
+            if name in now:
+                continue
+            if any(key not in self.cells[name] for key in _STORED):
+                message = say(
+                    "There is a gap in the closings: closing {closing} has no cash flows for "
+                    "{name}. Add them, or take the opening from its results.",
+                    closing=self.closing,
+                    name=name,
+                )
+                self._refuse(name, "group", message)
+            elif self._has(name, _LEFT_A_YEAR_ON) and not (
+                name in following or group.portfolio in listed
+            ):
+                gap = min(self.closing + 1, self.timeline.last)
+                self._refuse(name, "group", gap_message(name, gap))
+        for name in sorted(now - set(self.groups)):
+            self._refuse_missing(name)
 
-    def expects_cash(self, name: str) -> bool:
-        return any(self.cells[name].get(f"next_{line.name}") for line in fields(Cash))
+    def _has(self, name: str, keys: Iterable[str]) -> bool:
+        return any(self.cells[name].get(key) for key in keys)
 
-    def goes_on(self, name: str) -> bool:
-        """Whether it has anything left a year after the opening."""
-        later = ("next_lrc_bel", "next_outgo", "next_latest_lic", "next_prior_lic")
-        return any(self.cells[name].get(key) for key in later)
+    @property
+    def expecting_cash(self) -> set[str]:
+        return {name for name in self.groups if self._has(name, _NEXT_CASH)}
 
     def balances(self, name: str, measure: Measure | None) -> Balances:
         """The margins given, on a measure worked out again or else on the one stored."""
@@ -159,6 +177,7 @@ class Opening:
         )
 
     def _compare(self, name: str, key: str, found: float) -> bool:
+        """Whether the amount is refused."""
         given = self.cells[name].get(key, found)
         if differs := abs(given - found) > ROUNDING + 1e-9 * abs(found):
             message = say(
@@ -175,14 +194,17 @@ class Opening:
         for name in self.rows:
             found = _amounts(balances.get(name, Balances()), self.options)
             found["control_total"] = sum(found[key] for key in _AMOUNTS)
-            any(self._compare(name, key, found[key]) for key in (*_AMOUNTS, "control_total"))
+            for key in (*_AMOUNTS, "control_total"):
+                if self._compare(name, key, found[key]):
+                    break
         for name, each in balances.items():
             if name not in self.rows and not each.is_over:
-                self.findings.refuse(self.table.header_place("group"), self.missing(name))
+                self._refuse_missing(name)
 
-    def missing(self, name: str) -> str:
-        return say(
+    def _refuse_missing(self, name: str) -> None:
+        message = say(
             "The opening has no row for {name}, which closing {closing} holds. Add it.",
             name=name,
             closing=self.closing,
         )
+        self.findings.refuse(self.table.header_place("group"), message)

@@ -7,8 +7,9 @@ import numpy as np
 
 from xlmodel.frameworks.ifrs17.flows import CashFlows
 from xlmodel.frameworks.ifrs17.transition import History
+from xlmodel.models.ifrs17.cells import refuse_unknown
 from xlmodel.models.ifrs17.sources import Group
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say

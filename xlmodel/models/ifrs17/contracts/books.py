@@ -23,13 +23,13 @@ from xlmodel.models.treaties import read_treaties
 from xlmodel.products.loan.book import TARIFF_TABLE, Book
 from xlmodel.products.loan.reporting import lines
 from xlmodel.products.loan.reporting.lines import CONTRACT, Contracts
-from xlmodel.products.states import COVERS
+from xlmodel.products.states import COVERS, DISABILITY
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.reading import table_from_values
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
-_NOTHING = {
+_STAND_INS = {
     "curve": (("maturity", 1.0), ("rate", 0.0)),
     "incidence": (("rate", 0.0),),
     "continuance": (("age", 0), (0, 1.0)),
@@ -128,6 +128,7 @@ class Books:
         return {"commission": _made("commission", (("rate", commission or 0.0),))} | tables
 
     def _policies(self, part: Part, at: int, assumed: int, has_tariff: bool) -> Table:
+        """The list taken back to closing `at`. Model points are made to look like policies."""
         table, columns = part.table, dict[str, Any]()
         if at < part.closing and "elapsed_months" in table:
             columns["elapsed_months"] = table["elapsed_months"] - 12 * (part.closing - at)
@@ -170,12 +171,12 @@ class Books:
         policies = self._policies(part, at, assumed, "tariff" in tables)
         plain = {name: _without_closing(table) for name, table in tables.items()}
         inputs = Inputs(self.timeline.inputs.model, settings, {"policies": policies, **plain})
-        for name in set(factors or ()) & set(plain):
-            scaled = scale_table(plain[name], (factors or {})[name], 0, inputs)
-            inputs = inputs.with_tables(**{name: scaled})
-        absent = {"curve"} if not part.has_points else set(_NOTHING) - set(tables)
+        for name, factor in (factors or {}).items():
+            if name in plain:
+                inputs = inputs.with_tables(**{name: scale_table(plain[name], factor, 0, inputs)})
+        absent = {"curve"} if not part.has_points else set(_STAND_INS) - set(tables)
         absent -= {"continuance"} if "incapacity" in tables else set()
-        inputs = inputs.with_tables(**{name: _made(name, _NOTHING[name]) for name in absent})
+        inputs = inputs.with_tables(**{name: _made(name, _STAND_INS[name]) for name in absent})
 
         found = Findings()
         book = read_portfolio(inputs, found).book
@@ -224,7 +225,9 @@ def _refuse_premiums_without_shape(part: Part, reading: Reading) -> None:
     for cover, name in enumerate(COVERS):
         tariff, *factors = rates.values[positions[TARIFF_TABLE + cover :: 2]]
         nil = (np.isnan(loans["own_tariff"][:, cover]) & (tariff == 0)) | ~np.all(factors, axis=0)
-        nil = (nil & ~loans["on_initial_capital"]) | (cover > 0) & (loans["disability_months"] == 0)
+        nil &= ~loans["on_initial_capital"]
+        if cover == DISABILITY:
+            nil |= loans["disability_months"] == 0
         wrong = reading.book.rows[nil & (reading.contracts.details["annual_premium"][:, cover] > 0)]
         message = say(
             "This point pays a {cover} premium, but its tariff is 0 or it is past the age limit. "

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xlmodel.basis.arrays import Floats, ratio, sum_by_year
+from xlmodel.basis.arrays import Flags, Floats, ratio, sum_by_year
 from xlmodel.experience import loss_ratios as estimators
+from xlmodel.models.ifrs17.cells import every_column
 from xlmodel.models.ifrs17.contracts.books import Books, Reading
 from xlmodel.models.ifrs17.contracts.parts import Part, Product
 from xlmodel.models.ifrs17.contracts.triangles import Triangle, Triangles
 from xlmodel.models.ifrs17.declared.columns import MAX_YEARS
 from xlmodel.models.ifrs17.declared.contract_inputs import DECREMENTS
-from xlmodel.models.ifrs17.timeline import Timeline, whole
+from xlmodel.models.ifrs17.timeline import Timeline
+from xlmodel.models.policy_rows import whole
 from xlmodel.products.loan.reporting import ratio_curves
 from xlmodel.products.loan.reporting.lines import CLAIMS, PREMIUMS
 from xlmodel.products.states import COVERS
@@ -63,10 +65,12 @@ class Calibrator:
         """On the points of that closing, or else on the next ones taken back to it."""
         key = part.portfolio, closing, method or self.method(part, closing)
         if key not in self._assumed:
-            own = (p for p in self.parts if p.portfolio == part.portfolio and p.closing >= closing)
-            self._assumed[key] = _Calibration(
-                self, next(own), closing, key[2], not method
-            ).assumed()
+            own = [p for p in self.parts if p.portfolio == part.portfolio and p.closing >= closing]
+            # The next closing values its own points, with any new cover, on these assumptions.
+            valued = [own[0], *(each for each in own if each.closing == closing + 1)]
+            sold = np.any([each.annual_premiums.any(axis=0) for each in valued], axis=0)
+            calibration = _Calibration(self, own[0], closing, key[2], chosen=not method)
+            self._assumed[key] = calibration.assumed(sold)
         return self._assumed[key]
 
     def history(self, portfolio: str, closing: int) -> pd.DataFrame:
@@ -74,7 +78,7 @@ class Calibrator:
         table = self.timeline.tables.get("history")
         if table is None:
             return pd.DataFrame()
-        frame = pd.DataFrame({column.key: table[column.key] for column in table.declared.columns})
+        frame = every_column(table)
         known = (frame["portfolio"] == portfolio) & (
             frame["calendar_year"] <= self.timeline.date(closing).year
         )
@@ -117,22 +121,22 @@ class _Calibration:
         )
         return refusal(self.product.table.place(0, "calibration"), message)
 
-    def assumed(self) -> Assumed:
-        sold = self.part.annual_premiums.sum(axis=0) > 0
-        if self.method == "given":
-            ratios = [
-                self._given_ratios(c) if s else np.zeros(YEARS)
-                for c, s in zip(COVERS, sold, strict=True)
-            ]
-            rate = self.product["lapse_rate"]
-            if rate is None and not self.timeline.rows_at(
-                "lapse", self.closing, self.part.portfolio
-            ):
-                raise self._lacks(say("a lapse_rate, or a lapse table"))
-            return Assumed(np.array(ratios), None if rate is None else np.full(12 * YEARS, rate))
+    def _given(self, sold: Flags) -> Assumed:
+        ratios = np.zeros((len(COVERS), YEARS))
+        for cover in np.flatnonzero(sold):
+            ratios[cover] = self._given_ratios(COVERS[cover])
+        if (rate := self.product["lapse_rate"]) is not None:
+            return Assumed(ratios, np.full(12 * YEARS, rate))
+        if not self.timeline.rows_at("lapse", self.closing, self.part.portfolio):
+            raise self._lacks(say("a lapse_rate, or a lapse table"))
+        return Assumed(ratios, None)
 
+    def assumed(self, sold: Flags) -> Assumed:
+        """`sold` tells which covers need a loss ratio."""
+        if self.method == "given":
+            return self._given(sold)
         statistical = self.method.startswith("statistical")
-        level = self._poisson_ratio if statistical else self.chain_ladder_ratio
+        level = self._poisson_ratio if statistical else self._chain_ladder_ratio
         levels = np.array([level(c) if s else 0.0 for c, s in zip(COVERS, sold, strict=True)])
         if statistical and self.product["confidence"] != 0.5:
             message = say("Away from 50%, the estimate is not the mean that IFRS 17 asks for.")
@@ -176,7 +180,7 @@ class _Calibration:
             self.part.portfolio, cover, self.closing
         ).ultimates
 
-    def chain_ladder_ratio(self, cover: str) -> float:
+    def _chain_ladder_ratio(self, cover: str) -> float:
         return float(self._ultimates(cover)[-1] / self._premiums(cover, [self.year])[0])
 
     def _poisson_ratio(self, cover: str) -> float:
@@ -224,8 +228,15 @@ class _Calibration:
         rates = self.calibrator.observed_lapses(self.part.portfolio, self.closing, basis)
         if rates.empty and basis == "counts":
             raise self._lacks(say("policies and lapses in history"))
-        if rates.empty or rates.mean() < 0:
-            raise self._lacks(say("new_business_premiums in history, and a turnover that lapses"))
+        if rates.empty:
+            raise self._lacks(say("new_business_premiums in history"))
+        if rates.mean() < 0:
+            message = say(
+                "The turnover of {name} grows even without its new business, so it shows no "
+                "lapses. Use a lapse_basis of counts.",
+                name=self.part.portfolio,
+            )
+            raise refusal(self.product.table.place(0, "lapse_basis"), message)
         if basis == "turnover":
             message = say(
                 "Lapses from turnover include the fall of premiums with the balance, which the "

@@ -1,6 +1,6 @@
 """From a projection's totals and a list's reserves to the cash flows of each group."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from xlmodel.products.loan.reporting.lines import CEDED, CLAIMS, PREMIUMS, Total
 from xlmodel.products.states import DEATH, DISABILITY
 
 DEATH_RESERVE_MONTHS = 12
+assert (
+    lines.FIRST_FUTURE_YEAR == FUTURE
+)  # The projection numbers accident years as the accounts do.
 
 
 def reserve_payments(part: Part, rows: Ints, ceded: Floats, years: int) -> Floats:
@@ -46,31 +49,35 @@ class Layout:
     sharing: ProfitShare
     ceded_sharing: ProfitShare
 
-    def flows(self, totals: Totals, reserves: Floats, lane: int, basis: int) -> CashFlows:
-        own, nothing = totals.lines[lane, basis], CashFlows.nothing(totals.lines.shape[-1] // 12)
-        claims, incurred = nothing.claims, own[CLAIMS : CLAIMS + 2]
-        claims[DISABILITY] = totals.benefits[lane, basis]
+    def _paid(self, deaths: Floats, benefits: Floats) -> Floats:
+        """[cover, accident year, month of payment], from death claims by month of occurrence."""
+        paid = np.zeros((2, *benefits.shape))
+        paid[DISABILITY] = benefits
         for delay in np.flatnonzero(self.settlement):
-            months = np.arange(own.shape[1] - delay)
-            paid = self.settlement[delay] * incurred[DEATH, months]
-            claims[DEATH, FUTURE + months // 12, months + delay] += paid
-        loading = 1.0 if basis == CEDED else 1 + self.handling
-        claims *= loading
+            months = np.arange(len(deaths) - delay)
+            settled = self.settlement[delay] * deaths[months]
+            paid[DEATH, FUTURE + months // 12, months + delay] += settled
+        return paid
+
+    def flows(self, totals: Totals, reserves: Floats, lane: int, basis: int) -> CashFlows:
+        """Reinsurers pay no handling costs, and some of them default."""
+        own, is_ceded = totals.lines[lane, basis], basis == CEDED
+        premiums, incurred = own[PREMIUMS : PREMIUMS + 2].sum(axis=0), own[CLAIMS : CLAIMS + 2]
+        loading = 1.0 if is_ceded else 1 + self.handling
+        claims = loading * self._paid(incurred[DEATH], totals.benefits[lane, basis])
         claims[:, :FUTURE] += reserves[basis]
-        if basis == CEDED:
-            claims *= 1 - self.reinsurer_default
-        premiums = own[PREMIUMS : PREMIUMS + 2].sum(axis=0)
         units = {
             "capital": own[lines.CAPITAL] / 12,
-            "claims": incurred.sum(0),
+            "claims": incurred.sum(axis=0),
             "premiums": premiums,
         }
-        return replace(
-            nothing,
+        return CashFlows(
             premiums=premiums,
             acquisition=own[lines.ACQUISITION],
             expenses=own[lines.EXPENSES],
+            claims=claims * (1 - self.reinsurer_default) if is_ceded else claims,
             incurred=loading * incurred,
+            investment=np.zeros(len(premiums)),
             units=units[self.units],
-            sharing=self.ceded_sharing if basis == CEDED else self.sharing,
+            sharing=self.ceded_sharing if is_ceded else self.sharing,
         )

@@ -7,10 +7,12 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Flags
 from xlmodel.basis.limits import MAX_GROUPS
+from xlmodel.models.ifrs17.cells import refuse_unknown
 from xlmodel.models.ifrs17.contracts.parts import Part
 from xlmodel.models.ifrs17.contracts.projecting import Planner
 from xlmodel.models.ifrs17.sources import Group
-from xlmodel.models.ifrs17.timeline import Timeline, refuse_unknown
+from xlmodel.models.ifrs17.timeline import Timeline
+from xlmodel.models.setting_rules import note_idle
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.words import say
 
@@ -30,7 +32,7 @@ class Grouping:
             for portfolio, rows in table.frame.groupby("portfolio"):
                 self._by_id[portfolio] = rows.set_index("id")["group"]
         elif table:
-            findings.note(table.header_place(), say("{table} is not used.", table=table.name))
+            note_idle(table.name, table.header_place(), findings)
 
     def _name(self, portfolio: str, cohort: int) -> str:
         year = self.timeline.date(cohort).year

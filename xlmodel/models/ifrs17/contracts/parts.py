@@ -9,11 +9,13 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.frameworks.ifrs17.flows import ProfitShare
+from xlmodel.models.ifrs17.cells import collecting
 from xlmodel.models.ifrs17.declared.contract_inputs import POLICIES, PRODUCTS, PROFIT_SHARE
 from xlmodel.models.ifrs17.declared.settings import LOAN_SETTINGS
-from xlmodel.models.ifrs17.timeline import Timeline, collecting
+from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.models.loan.policies import read_loans
 from xlmodel.models.loan.settings import SETTINGS as ALL_LOAN_SETTINGS
+from xlmodel.models.policy_rows import whole
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table
@@ -31,6 +33,11 @@ class Part:
     @property
     def has_points(self) -> bool:
         return self.table.name == "model_points"
+
+    @property
+    def years(self) -> int:
+        """Until its last contract ends."""
+        return -(-int(self.months.max()) // 12)
 
     def rows(self, positions: Ints) -> "Part":
         table, cohorts, months = self.table.rows(positions), self.cohorts, self.months
@@ -102,8 +109,7 @@ def _cohorts(timeline: Timeline, table: Table, closing: int) -> Ints:
     if "start_date" in table:
         dates = np.array([timeline.date(each) for each in range(closing + 1)], "datetime64[D]")
         return np.searchsorted(dates, table["start_date"].to_numpy("datetime64[D]"))
-    elapsed = np.nan_to_num(table.numbers("elapsed_months")).astype(np.int64)
-    return (closing - elapsed // 12).clip(0)
+    return (closing - whole(table, "elapsed_months") // 12).clip(0)
 
 
 def _part(timeline: Timeline, table: Table, closing: int, findings: Findings) -> Part | None:
@@ -116,16 +122,16 @@ def _part(timeline: Timeline, table: Table, closing: int, findings: Findings) ->
             count=future.sum(),
         )
         findings.note(table.place(int(future.argmax()), "start_date"), message)
-    part = Part(table["portfolio"][0], closing, table, cohorts, cohorts).rows(
-        np.flatnonzero(~future)
-    )
     if future.all():
         return None
+    part = Part(table["portfolio"][0], closing, table, cohorts, months=np.zeros_like(cohorts))
+    part = part.rows(np.flatnonzero(~future))
     # A list in which every loan has ended may still hold reserves.
     settings, found = loan_settings(timeline, part, closing, closing), Findings()
     loans = read_loans(part.table, settings, found).records
     findings.problems += [p for p in found.problems if p.place != settings.place("valuation_date")]
-    findings.notes += [note for note in found.notes if note not in findings.notes]
+    for note in found.notes:
+        findings.note(note.place, note.message)
     return replace(part, months=loans["months"].copy())
 
 
@@ -153,5 +159,6 @@ def read_parts(timeline: Timeline, name: str, findings: Findings) -> list[Part]:
     for (closing, _), rows in sorted(found.items(), key=lambda item: item[0][0]):
         if closing >= timeline.first:
             with collecting(findings):
-                parts += filter(None, [_part(timeline, table.rows(rows), int(closing), findings)])
+                if part := _part(timeline, table.rows(rows), int(closing), findings):
+                    parts.append(part)
     return parts

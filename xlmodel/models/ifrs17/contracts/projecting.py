@@ -9,7 +9,7 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, Ints, ratio
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.frameworks.ifrs17.flows import ProfitShare
-from xlmodel.frameworks.ifrs17.risk import LANES_NOW, Modelled, RiskModel
+from xlmodel.frameworks.ifrs17.risk import LANES_NOW, Modelled, RiskModel, lane_of
 from xlmodel.models.ifrs17.contracts.books import Books, Reading
 from xlmodel.models.ifrs17.contracts.calibration import Assumed, Calibrator
 from xlmodel.models.ifrs17.contracts.cash_flows import Layout, reserve_payments
@@ -66,9 +66,7 @@ class Run:
         """By group, gross then ceded."""
         factors, totals = self.lapse_factor * self.risks.lapse_factors, {}
         factors = factors if self.looks_ahead else factors[:LANES_NOW]
-        years = max(
-            self.reading.book.years if self.reading else 1, -(-self.part.months.max() // 12)
-        )
+        years = max(self.reading.book.years if self.reading else 1, self.part.years)
         if self.basis:
             totals = project(*self.contracts(codes, band), self.basis, factors, years, progress)
         estimates = {}
@@ -98,12 +96,11 @@ class Run:
         values = value_each(self.reading.contracts, self.basis, lapses, factors).T
 
         def liability(risk: str, factor: float) -> Floats:
-            own = values[:, 0 if risk != "lapse" else 1 if factor > 1 else 2]
+            own = values[:, lane_of(factor) if risk == "lapse" else 0]
             scale = (1 + layout.handling) * np.array([factor if risk == c else 1 for c in COVERS])
             premiums = own[PREMIUMS : PREMIUMS + 2].sum(axis=0)
-            costs = own[lines.ACQUISITION] + own[lines.EXPENSES] * (
-                factor if risk == "expenses" else 1
-            )
+            expenses = own[lines.EXPENSES] * (factor if risk == "expenses" else 1)
+            costs = own[lines.ACQUISITION] + expenses
             shared = layout.sharing.result(premiums, costs + scale @ own[CLAIMS : CLAIMS + 2])
             shared = shared.clip(0) if layout.sharing.floored else shared
             return costs + scale @ own[PAID:] + shared - premiums

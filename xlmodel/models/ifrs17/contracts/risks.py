@@ -4,6 +4,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.ifrs17.risk import RISKS, RiskModel
+from xlmodel.models.correlations import whole_matrix
 from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
@@ -14,18 +15,10 @@ ILLUSTRATIVE_VOLATILITIES = np.array([0.1, 0.15, 0.2, 0.05])
 
 
 def _correlations(rows: Table, findings: Findings) -> Floats:
-    """Either half of the matrix is enough."""
-    given = np.column_stack([rows.numbers(risk) for risk in RISKS])
-    identity = np.eye(len(RISKS))
-    wrong = np.where(identity == 1, np.abs(given - 1), np.abs(given - given.T)) > 1e-12
-    for row, column in np.argwhere(np.tril(wrong)):
-        message = say("Correlations are symmetric, with 1 on the diagonal. Mend this one.")
-        findings.refuse(rows.place(row, RISKS[column]), message)
-    matrix = np.where(identity == 1, 1, np.nan_to_num(np.where(np.isnan(given), given.T, given)))
-    if not wrong.any() and np.linalg.eigvalsh(matrix).min() < -1e-9:
-        message = say("These correlations contradict one another. Mend the strongest.")
-        findings.refuse(rows.place(0, RISKS[0]), message)
-    return matrix
+    typed = np.column_stack([rows.numbers(risk) for risk in RISKS])
+    return whole_matrix(
+        typed, lambda row, column: rows.place(row, RISKS[column]), rows.place(0, RISKS[0]), findings
+    )
 
 
 def read_risk_models(timeline: Timeline, findings: Findings) -> dict[int, RiskModel]:

@@ -11,20 +11,17 @@ import pandas as pd
 from xlmodel.basis.arrays import Ints
 from xlmodel.basis.blocks import Progress, no_progress, part_of
 from xlmodel.frameworks.ifrs17.rolling import ASSUMPTIONS, EXPERIENCE, LAPSES, NON_PERFORMANCE
+from xlmodel.models.ifrs17.cells import collecting, refuse_unknown
 from xlmodel.models.ifrs17.contracts.books import Books
 from xlmodel.models.ifrs17.contracts.calibration import Calibrator
 from xlmodel.models.ifrs17.contracts.grouping import Grouping
 from xlmodel.models.ifrs17.contracts.parts import Part, read_parts
 from xlmodel.models.ifrs17.contracts.projecting import Planner, Run
 from xlmodel.models.ifrs17.contracts.risks import read_risk_models
-from xlmodel.models.ifrs17.declared.contract_inputs import LOAN_TABLES, SELECTION
 from xlmodel.models.ifrs17.sources import CEDED_SUFFIX, Estimates, Group, Stress, View, gap_message
-from xlmodel.models.ifrs17.timeline import (
-    LISTS,
-    Timeline,
-    collecting,
-    refuse_unknown,
-)
+from xlmodel.models.ifrs17.timeline import LISTS, Timeline
+from xlmodel.models.ifrs17.unused import note_unread
+from xlmodel.models.setting_rules import note_idle, note_idle_settings
 from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import Findings, InputError
 from xlmodel.tables.words import say
@@ -49,10 +46,13 @@ class Closed:
     codes: Ints  # by row
     names: list[str]  # by code
 
+    def named(self, codes: Ints) -> np.ndarray:
+        return np.array(self.names, object)[codes]
+
     @cached_property
     def reinsured(self) -> list[str]:
         cedes = self.runs.final.ceded.sum(axis=1) > 0
-        return [self.names[code] for code in np.unique(self.codes[cedes])]
+        return self.named(np.unique(self.codes[cedes])).tolist()
 
     @property
     def groups(self) -> list[str]:
@@ -137,16 +137,13 @@ class ContractsSource:
                 findings.refuse(place, gap_message(part.portfolio, part.closing + 1))
 
     def _note_unused(self, findings: Findings) -> None:
-        """With triangles, a table may still serve the comparison of calibrations."""
-        tables, portfolios = self.timeline.tables, [each.part.portfolio for each in self.closed]
-        for name, table in tables.items():
-            if table.declared not in (*LOAN_TABLES, SELECTION):
-                continue
-            if name not in self.books.used and "triangles" not in tables:
-                findings.note(table.header_place(), say("{table} is not used.", table=name))
-            elif "portfolio" in table and (others := ~table["portfolio"].isin(portfolios)).any():
-                message = say("No contract has this portfolio, so its rows are not used.")
-                findings.note(table.place(int(others.argmax()), "portfolio"), message)
+        timeline, parts = self.timeline, [closed.part for closed in self.closed]
+        note_unread(timeline, self.books.used, {part.portfolio for part in parts}, findings)
+        treaties, settings = timeline.tables.get("treaties"), timeline.inputs.settings
+        if treaties and all(p.has_points and p.table["ceded_share"].notna().all() for p in parts):
+            note_idle("treaties", treaties.header_place(), findings)
+        cedes = any(closed.reinsured for closed in self.closed)
+        note_idle_settings(settings, {"reinsurer_default": cedes}, findings)
 
     def _note_no_reserves(self, closed: Closed, findings: Findings) -> None:
         part, paid_late = closed.part, len(closed.runs.final.layout.settlement) > 1

@@ -12,7 +12,8 @@ from xlmodel.experience.triangles import (
     ragged_cells,
 )
 from xlmodel.models.ifrs17.declared.columns import CALENDAR_YEAR
-from xlmodel.models.ifrs17.timeline import Timeline, whole
+from xlmodel.models.ifrs17.timeline import Timeline
+from xlmodel.models.policy_rows import whole
 from xlmodel.tables.problems import Findings, Place, refusal
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -36,35 +37,15 @@ class Triangle:
         return Triangle(self.years[:size], np.where(known, paid, np.nan), self.place)
 
 
-def _triangle(rows: Table, incremental: bool, findings: Findings) -> Triangle | None:
-    headers, years = sorted(rows.numbered), whole(rows, "accident_year")
-    by_calendar_year = headers[0] >= CALENDAR_YEAR.low
-    if by_calendar_year and years[0] < headers[0]:
-        message = say(
-            "This row starts before the first column, as pooled years do. It is left out."
-        )
-        findings.note(rows.place(0, "accident_year"), message)
-        return (
-            _triangle(rows.rows(np.arange(1, len(rows))), incremental, findings)
-            if len(rows) > 1
-            else None
-        )
-
-    known = len(findings.problems)
-    message = say("The accident year before this one is missing. Add its row.")
-    rows.refuse_rows(findings, np.diff(years, prepend=years[0] - 1) != 1, "accident_year", message)
-    if len(findings.problems) > known:
-        return None
+def _by_delay(rows: Table, headers: list[int], firsts: Ints, findings: Findings) -> Floats:
+    """[accident year, delay]. `firsts` is, by row, the position of the column of delay 0."""
     cells = rows.frame[headers].to_numpy(float)
-    firsts = years - headers[0] if by_calendar_year else np.zeros(len(years), int)
     paid = np.full(cells.shape, np.nan)
     for row, first in enumerate(firsts.tolist()):
         paid[row, : len(cells[row, first:])] = cells[row, first:]
         for column in np.flatnonzero(cells[row, :first] > 0).tolist():
-            findings.refuse(
-                rows.place(row, headers[column]),
-                say("Claims are paid before they occur. Mend one of the years."),
-            )
+            message = say("Claims are paid before they occur. Mend one of the years.")
+            findings.refuse(rows.place(row, headers[column]), message)
     for row, delay in np.argwhere(ragged_cells(paid)).tolist():
         blank = say(
             "The triangle is ragged: this cell is blank above the last diagonal. Fill it in."
@@ -72,11 +53,32 @@ def _triangle(rows: Table, incremental: bool, findings: Findings) -> Triangle | 
         filled = say("The triangle is ragged: this cell lies beyond the last diagonal. Clear it.")
         column = headers[min(firsts[row] + delay, len(headers) - 1)]
         findings.refuse(rows.place(row, column), blank if np.isnan(paid[row, delay]) else filled)
+    return paid
+
+
+def _triangle(rows: Table, incremental: bool, findings: Findings) -> Triangle | None:
+    """From one cover's rows, by rising accident year. None if they are refused."""
+    headers, years = sorted(rows.numbered), whole(rows, "accident_year")
+    by_calendar_year = headers[0] >= CALENDAR_YEAR.low
+    firsts = years - headers[0] if by_calendar_year else np.zeros(len(years), np.int64)
+    for row in np.flatnonzero(firsts < 0).tolist():
+        message = say(
+            "This row starts before the first column, as pooled years do. It is left out."
+        )
+        findings.note(rows.place(row, "accident_year"), message)
+    if not len(kept := np.flatnonzero(firsts >= 0)):
+        return None
+    rows, years, firsts, known = rows.rows(kept), years[kept], firsts[kept], len(findings.problems)
+
+    message = say("The accident year before this one is missing. Add its row.")
+    rows.refuse_rows(findings, np.diff(years, prepend=years[0] - 1) != 1, "accident_year", message)
+    if len(findings.problems) > known:
+        return None
+    paid = _by_delay(rows, headers, firsts, findings)
     if len(findings.problems) > known:
         return None
     paid = (paid.cumsum(axis=1) if incremental else paid)[:, ~np.isnan(paid[0])]
-    if len(falls := np.argwhere(np.diff(paid) < 0)):
-        row, delay = falls[0].tolist()
+    for row, delay in np.argwhere(np.diff(paid) < 0)[:1].tolist():
         message = say(
             "Cumulative payments fall here. If these are each year's, set triangle_amounts."
         )
@@ -88,8 +90,8 @@ def _has_layout(table: Table, findings: Findings) -> bool:
     headers = sorted(table.numbered)
     consecutive = bool(headers) and headers == list(range(headers[0], headers[-1] + 1))
     starts = consecutive and not 1 < headers[0] < CALENDAR_YEAR.low
-    if sound := starts and set(table.undeclared) == set(_KEYS):
-        return sound
+    if starts and set(table.undeclared) == set(_KEYS):
+        return True
     message = say(
         "A triangle has portfolio, cover and accident_year, then consecutive delays from 0 or 1, "
         "or consecutive years. Mend the header."
@@ -121,35 +123,34 @@ class Triangles:
         triangle = self.whole.get((portfolio, cover))
         return triangle.up_to(self.timeline.date(closing).year) if triangle else None
 
-    def _others_mean(self, portfolio: str, cover: str, closing: int, delay: int) -> float | None:
-        others = (
-            self.at(name, cover, closing)
-            for name, c in self.whole
-            if c == cover and name != portfolio
-        )
-        factors = [
-            f for each in others if each for f in development_factors(each.paid)[delay : delay + 1]
-        ]
-        return float(np.nanmean(factors)) if np.isfinite(factors).any() else None
+    def _others_mean(self, portfolio: str, cover: str, closing: int, delay: int) -> float:
+        """NaN where no other portfolio shows that factor."""
+        names = (name for name, each in self.whole if each == cover and name != portfolio)
+        others = filter(None, (self.at(name, cover, closing) for name in names))
+        factors = [f for each in others for f in development_factors(each.paid)[delay : delay + 1]]
+        return float(np.nanmean(factors)) if np.isfinite(factors).any() else np.nan
 
-    def developed(self, portfolio: str, cover: str, closing: int) -> ChainLadder:
-        """Raises InputError. The triangle must reach that closing."""
-        triangle, overrides = self.at(portfolio, cover, closing), {}
-        assert triangle
-        rows = self.timeline.rows_at(
-            "development_factors", max(closing, 0), portfolio, or_later=False
-        )
-        for row in np.flatnonzero(rows["cover"] == cover).tolist() if rows else ():
-            assert rows
+    def _overrides(self, portfolio: str, cover: str, closing: int) -> dict[int, float]:
+        at, overrides = max(closing, 0), dict[int, float]()
+        rows = self.timeline.rows_at("development_factors", at, portfolio, or_later=False)
+        if rows is None:
+            return overrides
+        for row in np.flatnonzero(rows["cover"] == cover).tolist():
             delay, factor = int(rows["delay"][row]), rows["factor"][row]
-            if (
-                np.isnan(factor)
-                and (factor := self._others_mean(portfolio, cover, closing, delay)) is None
-            ):
+            if np.isnan(factor):
+                factor = self._others_mean(portfolio, cover, closing, delay)
+            if np.isnan(factor):
                 message = say("No other portfolio has a factor at this delay. Type one.")
                 raise refusal(rows.place(row, "delay"), message)
             overrides[delay] = factor
-        tail = max(max(overrides, default=0) + 2 - triangle.paid.shape[1], 0) * bool(overrides)
+        return overrides
+
+    def developed(self, portfolio: str, cover: str, closing: int) -> ChainLadder:
+        """Raises InputError. The triangle must reach that closing."""
+        triangle = self.at(portfolio, cover, closing)
+        assert triangle
+        overrides = self._overrides(portfolio, cover, closing)
+        tail = max(max(overrides, default=-1) + 2 - triangle.paid.shape[1], 0)
         paid = np.pad(triangle.paid, ((0, 0), (0, tail)), constant_values=np.nan)
         ladder = chain_ladder(paid, overrides)
         if np.isnan(ladder.ultimates).any():

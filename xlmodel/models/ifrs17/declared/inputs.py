@@ -166,7 +166,13 @@ TRANSITION = InputTable(
         _CLAIMS,
         _ACQUISITION,
         _EXPENSES,
-        replace(_UNITS, help="For loans, the year's mean capital outstanding.", default=None),
+        replace(
+            _UNITS,
+            help=(
+                "Measured as the future ones are. By default, the year's mean capital outstanding."
+            ),
+            default=None,
+        ),
         amount(
             "ra_release",
             "Relâchement du RA",

@@ -209,7 +209,8 @@ VARIANCES = OutputTable(
     "out_variances",
     "Variances",
     "Actual against expected",
-    "Each variance is actual less expected. Claims include the value of their later payments.",
+    "Each variance is actual less expected. Claims include the value of their later payments. "
+    "Reinsurance held is reversed.",
     (
         *(c.GROUP, YEAR, LINE, balance("expected", "Attendu"), balance("actual", "Réel")),
         balance("variance", "Écart"),

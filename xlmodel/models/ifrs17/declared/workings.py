@@ -74,7 +74,8 @@ RISK_ADJUSTMENT = OutputTable(
     "out_risk_adjustment",
     "Risk adjustment",
     "Risk adjustment at the last closing",
-    "Each risk's standard deviation is its volatility times the BEL's sensitivity, with its sign.",
+    "For remaining coverage, each risk's signed standard deviation is its volatility times the "
+    "BEL's sensitivity. Reinsurance held is reversed.",
     (
         *(c.GROUP, balance("death", "Décès"), balance("disability", "Arrêt de travail")),
         *(balance("lapse", "Rachats"), balance("expenses", "Frais")),

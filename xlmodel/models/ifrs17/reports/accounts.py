@@ -147,24 +147,10 @@ class Accounts:
     def variances(self) -> Rows:
         rows = []
         for keys, year in self._rolled():
-            pairs = {
-                k: (getattr(year.expected, k), getattr(year.actual, k))
-                for k in ("premiums", "acquisition", "expenses")
-            }
-            pairs["claims"] = year.expected_claims, year.incurred_claims
-            prior = year.expected.prior_claims + (year.opening.measure.outlook.prior_lic)
-            pairs["prior_claims"] = prior, prior + year.past_service[0]
             if keys["year"] > self.ledger.timeline.first:
-                rows += [
-                    {
-                        **keys,
-                        "line": line,
-                        "expected": expected,
-                        "actual": actual,
-                        "variance": actual - expected,
-                    }
-                    for line, (expected, actual) in pairs.items()
-                ]
+                for line, (expected, actual) in statements.variances(year).items():
+                    found = {"expected": expected, "actual": actual, "variance": actual - expected}
+                    rows.append({**keys, "line": line, **found})
         return rows
 
     def _paragraph(self, number: int, year: Movements, held: bool) -> dict[str, Floats]:
@@ -215,28 +201,12 @@ class Accounts:
         for keys, year in self._rolled():
             if keys["group"] in recognised:
                 recognised.remove(keys["group"])
-                measure, lrc = year.new.measure, year.new.measure.locked
-                values = {
-                    "pv_claims_and_expenses": measure.outgo,
-                    "pv_acquisition": lrc.lrc_bel - measure.outgo + measure.premiums,
-                    "pv_premiums": measure.premiums,
-                }
-                rows.append(
-                    keys
-                    | values
-                    | vars(lrc)
-                    | {"csm": year.new.csm, "loss_component": year.new.loss_component}
-                )
+                rows.append(keys | statements.new_contracts(year))
         return rows
 
     def transition(self) -> Rows:
         return [
-            {
-                "group": name,
-                **vars(each),
-                "csm": each.balances.csm,
-                "loss_component": each.balances.loss_component,
-            }
+            {"group": name, **vars(each), **vars(each.balances)}
             for name, each in self.ledger.closings[0].transitions.items()
         ]
 

@@ -7,7 +7,7 @@ import pandas as pd
 from xlmodel.frameworks.ifrs17.rolling import NON_PERFORMANCE
 from xlmodel.frameworks.ifrs17.statements import PARTS
 from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
-from xlmodel.models.terms import Terms, added
+from xlmodel.models.terms import NIL, Terms, added
 from xlmodel.tables.words import say
 
 _ROLL = ("opening_liability", "net_cash_flow", "service_expense", "finance_expense", "oci")
@@ -17,18 +17,9 @@ _SERVICE_101 = (
     *("csm_release", "ra_release", "experience", "new_contracts", "estimates_adjusting_csm"),
     *_LOSSES,
 )
-NIL = Term("0", 0.0)
 
 
 class _Terms(Terms):
-    def gaps(self, table: str, *plus: str, minus: tuple[str, ...]) -> Term:
-        """Row by row, so that errors cannot cancel."""
-        added, taken = ([f"{{{table}.{key}}}" for key in keys] for keys in (plus, minus))
-        frame = self.tables[table]
-        gaps = frame[list(plus)].sum(axis=1) - frame[list(minus)].sum(axis=1)
-        formula = "-".join(["+".join(added), *taken])
-        return Term(f"SUMPRODUCT(ABS({formula}))", float(gaps.abs().sum()))
-
     def steps(self, key: str, closing: bool) -> Term:
         frame = self.tables["out_analysis"]
         test = "{out_analysis.step}" + ("=" if closing else "<>") + '"closing"'

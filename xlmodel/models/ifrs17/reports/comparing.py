@@ -32,6 +32,7 @@ def _year(assumed: Assumed, year: int) -> dict[str, float]:
 
 
 def _largest_move(closing: Closing, names: list[str]) -> float:
+    """Of these groups' BEL, under any one shock of the risk model, over the BEL itself."""
     central, moves = 0.0, np.zeros((len(RISKS), 2))
     for valuation in (closing.valuations[name] for name in names):
         estimate, values = valuation.estimate, valuation.current
@@ -56,6 +57,10 @@ class Comparison:
             (closed, method) for closed in self.source.at(self.last) for method in CALIBRATIONS
         )
         return [pair for pair in pairs if self.source.can_calibrate(*pair)]
+
+    @property
+    def has_alternatives(self) -> bool:
+        return len(self.possible) > len({closed.part.portfolio for closed, _ in self.possible})
 
     @cached_property
     def ladders(self) -> dict[tuple[str, str], tuple[Triangle, ChainLadder]]:
@@ -120,28 +125,23 @@ class Comparison:
         return rows
 
     def assumptions(self) -> Rows:
-        return [
-            {
-                "portfolio": closed.part.portfolio,
-                "calibration": method,
-                "year": self.last + 1 + year,
-            }
-            | _year(self.calibrator.assumed(closed.part, self.last, method), year)
-            for closed, method in self.possible
-            for year in range(-(-closed.part.months.max() // 12))
-        ]
+        rows = []
+        for closed, method in self.possible:
+            keys = {"portfolio": closed.part.portfolio, "calibration": method}
+            assumed = self.calibrator.assumed(closed.part, self.last, method)
+            for year in range(closed.part.years):
+                rows.append({**keys, "year": self.last + 1 + year, **_year(assumed, year)})
+        return rows
 
     def balances(self) -> Rows:
         methods = {method for _, method in self.possible}
         closings = {method: self.ledger.restated(Stress(calibration=method)) for method in methods}
         frames = {method: one_closing(self.ledger, closing) for method, closing in closings.items()}
+        portfolios = {name: group.portfolio for name, group in self.ledger.groups.items()}
         rows = []
         for closed, method in self.possible:
             part, frame = closed.part, frames[method]
-            own = (
-                frame["group"].map(lambda name: self.ledger.groups[name].portfolio)
-                == part.portfolio
-            )
+            own = frame["group"].map(portfolios) == part.portfolio
             rows.append(
                 {
                     **frame[own].sum(numeric_only=True),
@@ -171,15 +171,8 @@ class Comparison:
             with suppress(InputError):
                 predicted = _year(self.calibrator.assumed(closed.part, self.last - 1, method), 0)
                 keys = {"portfolio": closed.part.portfolio, "calibration": method}
-                rows += [
-                    keys
-                    | {
-                        "assumption": name,
-                        "predicted": predicted[name],
-                        "observed": observed,
-                        "error": error,
-                    }
-                    for name, observed in self._observed(closed.part.portfolio)
-                    if not np.isnan(error := predicted[name] - observed)
-                ]
+                for name, observed in self._observed(closed.part.portfolio):
+                    if not np.isnan(error := predicted[name] - observed):
+                        found = {"predicted": predicted[name], "observed": observed, "error": error}
+                        rows.append({**keys, "assumption": name, **found})
         return rows

@@ -9,11 +9,12 @@ from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.frameworks.ifrs17.flows import CashFlows, PresentValues
 from xlmodel.frameworks.ifrs17.risk import RISKS, Modelled
 from xlmodel.models.ifrs17.closing.ledger import Ledger
-from xlmodel.models.ifrs17.contracts.source import ContractsSource
+from xlmodel.models.ifrs17.contracts.source import Closed, ContractsSource
 from xlmodel.models.ifrs17.reports.accounts import Rows
 from xlmodel.products.loan.reporting.lines import CLAIMS
 
 _UPFRONT = ("premiums", "acquisition", "expenses", "profit_share")
+_OF_LOANS = ("count", "capital", "interest_rate", "term_months", "elapsed_months", "age_months")
 
 
 def present_values(ledger: Ledger) -> Rows:
@@ -103,43 +104,27 @@ def contracts(source: ContractsSource) -> pd.DataFrame:
     latest = {closed.part.portfolio: closed for closed in source.closed}
     frames = (
         pd.DataFrame(
-            {
-                "portfolio": name,
-                "id": c.part.table["id"],
-                "group": np.array(c.names, object)[c.codes],
-            }
+            {"portfolio": name, "id": each.part.table["id"], "group": each.named(each.codes)}
         )
-        for name, c in latest.items()
+        for name, each in latest.items()
     )
     return pd.concat(frames, ignore_index=True)
 
 
+def _points(closed: Closed, band: int) -> pd.DataFrame:
+    points, codes = closed.runs.final.contracts(closed.codes, band)
+    premiums = points.details["annual_premium"] * (1 if closed.part.has_points else np.nan)
+    return pd.DataFrame({key: points.loans[key] for key in _OF_LOANS}).assign(
+        group=closed.named(codes),
+        annual_premium=premiums.sum(axis=1),
+        death_share=ratio(premiums[:, 0], premiums.sum(axis=1)),
+        ceded_share=points.details["ceded"][:, CLAIMS],
+    )
+
+
 def model_points(source: ContractsSource) -> pd.DataFrame:
-    frames = []
-    for closed in source.at(source.timeline.last):
-        if closed.runs.final.reading:
-            points, groups = closed.runs.final.contracts(closed.codes, source.band)
-            premiums = (
-                points.details["annual_premium"]
-                if closed.part.has_points
-                else np.full((len(points), 2), np.nan)
-            )
-            frame = pd.DataFrame(
-                {
-                    key: points.loans[key]
-                    for key in points.loans.dtype.names or ()
-                    if points.loans[key].ndim == 1
-                }
-            )
-            frames.append(
-                frame.assign(
-                    group=np.array(closed.names, object)[groups],
-                    annual_premium=premiums.sum(axis=1),
-                    death_share=ratio(premiums[:, 0], premiums.sum(axis=1)),
-                    ceded_share=points.details["ceded"][:, CLAIMS],
-                )
-            )
-    whole = pd.concat(frames, ignore_index=True)
+    in_force = (each for each in source.at(source.timeline.last) if each.runs.final.reading)
+    whole = pd.concat([_points(each, source.band) for each in in_force], ignore_index=True)
     return whole.assign(point=whole.groupby("group").cumcount() + 1)
 
 
@@ -150,10 +135,8 @@ def compression(ledger: Ledger, source: ContractsSource) -> Rows:
     for closed in source.at(last.number):
         exact = source.estimates(closed, closed.runs.final.for_now, None)
         for code, name in enumerate(closed.names):
-            values, compressed = (
-                PresentValues(exact[name].flows, discount),
-                last.years[name].closing.measure.current,
-            )
+            values = PresentValues(exact[name].flows, discount)
+            compressed = last.years[name].closing.measure.current
             error = compressed.lrc_bel - values.lrc[0]
             rows.append(
                 {

@@ -8,7 +8,7 @@ from xlmodel.basis.blocks import Progress
 from xlmodel.models.ifrs17.closing.ledger import Ledger
 from xlmodel.models.ifrs17.reports.accounts import one_closing
 from xlmodel.models.ifrs17.sources import Stress
-from xlmodel.models.ifrs17.timeline import LISTS
+from xlmodel.models.ifrs17.timeline import LISTS, SOURCES
 from xlmodel.models.model import Inputs
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
@@ -24,7 +24,7 @@ def read_stresses(inputs: Inputs, findings: Findings) -> dict[str, Stress]:
     table, stresses = inputs.tables.get("sensitivities"), dict[str, Stress]()
     if table is None:
         return stresses
-    sources = {"estimates", *LISTS} & set(inputs.tables)
+    sources = set(SOURCES) & set(inputs.tables)
     for row in np.flatnonzero(table.sound).tolist():
         name, key, factor, shift = (table[key][row] for key in ("name", "input", "factor", "shift"))
         if shift and key != "curve":
