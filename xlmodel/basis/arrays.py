@@ -23,5 +23,7 @@ def sum_from(values: Floats) -> Floats:
 
 def ratio(numerator: Floats | float, denominator: Floats | float) -> Floats:
     """The quotient, or NaN where there is none. Results show NaN as "n/a", never as zero."""
-    top, bottom = np.broadcast_arrays(numerator, denominator)
-    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        quotient = np.asarray(np.divide(numerator, denominator, dtype=float))
+    np.copyto(quotient, np.nan, where=np.equal(denominator, 0))
+    return quotient

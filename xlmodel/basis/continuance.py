@@ -31,6 +31,11 @@ class Continuance:
         return np.divide(following, now, out=np.zeros(now.shape), where=now > 0)
 
 
+def survivors(stay: Floats) -> Floats:
+    """The reverse of `Continuance.stay`. From 1 at duration 0, so with one more column."""
+    return np.concatenate([np.ones((*stay.shape[:-1], 1)), np.cumprod(stay, axis=-1)], axis=-1)
+
+
 def by_month(durations_months: Floats, survivors: Floats) -> Floats:
     """Interpolate each row at every month. A row is 0 past its last value; NaN is no value."""
     months = np.arange(int(durations_months[-1]) + 1)

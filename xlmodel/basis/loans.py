@@ -6,7 +6,7 @@ from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 
 LOAN_TYPES = ("annuity", "linear", "bullet")
-ANNUITY, LINEAR, BULLET = range(3)
+ANNUITY, LINEAR = range(2)
 
 
 @kernel

@@ -80,11 +80,12 @@ class Lookup:
     def grid(self, policies: Mapping[str, Values], count: int) -> Grid:
         """Resolve once every row that these policies can reach as they age."""
         fixed = {k: self._level(k, policies[k]) for k in self._levels if k not in MOVING_KEYS}
-        classes = np.zeros(count, np.int64)
+        classes, members = np.zeros(count, np.int64), np.zeros(1, np.int64)
         for level in fixed.values():
             classes = pd.factorize(classes * (self._size + 1) + level + 1)[0]
-        members = np.zeros(classes.max(initial=0) + 1, np.int64)
-        members[classes] = np.arange(count)
+        if fixed:
+            members = np.zeros(classes.max(initial=0) + 1, np.int64)
+            members[classes] = np.arange(count)
 
         ages, age_bands = self._bands("age", AGES)
         years, year_bands = self._bands("policy_year", POLICY_YEARS)

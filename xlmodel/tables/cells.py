@@ -218,11 +218,13 @@ def _plainly_right(cells: pd.Series, column: Column, mark: str | None) -> tuple[
         low = -np.inf if column.low is None else column.low
         high = np.inf if column.high is None else column.high
         sound = np.isfinite(values) & (values >= low) & (values <= high)
-        return pd.Series(values), sound & (kind is not Kind.WHOLE or values == np.round(values))
+        if kind is Kind.WHOLE and cells.dtype.kind not in "iu":
+            sound &= values == np.round(values)
+        return pd.Series(values, copy=not values.flags.owndata), sound
     elif kind is Kind.DATE and cells.dtype.kind == "M" and cells.dt.tz is None:
         days = cells.to_numpy().astype("datetime64[D]")
         low, high = (np.datetime64(d) for d in (column.low or date.min, column.high or date.max))
-        return pd.Series(days), (days >= low) & (days <= high)
+        return pd.Series(days, copy=False), (days >= low) & (days <= high)
     elif kind is Kind.TEXT and (is_text or cells.dtype.kind in "iu"):
         words = cells.str.strip() if is_text else cells.convert_dtypes(dtype_backend="pyarrow")
         words = words.astype("string[pyarrow]").astype("str")

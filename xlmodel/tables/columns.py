@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cache
 from typing import Any
 
 from xlmodel.tables.words import in_french, say, squeeze
@@ -75,9 +76,10 @@ _SPELLINGS = {
         *("MCEV", "EEV", "TEV", "DREES", "non-hedgeable", "break-even"),
         *("VIF/SCR", "rising-risk", "new-business"),
     )
-} | {"nonlife": "non-life"}
+} | {"nonlife": "non-life", "99_5": "99.5"}
 
 
+@cache
 def english_label(key: str) -> str:
     """The key in words, so that an English header always matches its key."""
     padded = f"_{key}_"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,9 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Ints
 from xlmodel.tables.problems import Place, cell_name
+
+RESULTS_DATE = "xlmodel_valuation_date"
+"""Where a frame of results keeps its date, as ISO text, in `attrs`."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class RawTable:
     columns: Sequence[int]
     dates_from_1904: bool | None = None  # None where the source does not say
     decimal_mark: str | None = None  # where the source shows which it uses
+    valuation_date: date | None = None  # of the run that gave it, if it is a table of results
 
     def place(self, row: int, column: int) -> Place:
         return Place(self.sheet, cell_name(int(self.rows[row]), self.columns[column]))
@@ -75,7 +80,9 @@ class RawTable:
         """Without its empty rows, and without the empty columns that have no header."""
         empty = np.ones(len(self.cells), bool)
         for position in self.cells:
-            if empty.any():
+            if empty.all():
+                empty = _blanks(self.cells[position]).copy()
+            elif empty.any():
                 empty[empty] = _blanks(self.cells[position][empty])
         kept = [
             position
@@ -87,7 +94,7 @@ class RawTable:
             self,
             headers=[self.headers[position] for position in kept],
             cells=cells.set_axis(range(len(kept)), axis=1).reset_index(drop=True),
-            rows=self.rows[~empty],
+            rows=self.rows[~empty] if empty.any() else self.rows,
             columns=[self.columns[position] for position in kept],
         )
 
@@ -120,9 +127,9 @@ def from_frame(frame: pd.DataFrame, sheet: str) -> RawTable:
         frame = frame.reset_index()
     width = frame.shape[1]
     cells = frame.set_axis(range(width), axis=1).reset_index(drop=True)
-    return RawTable(
-        list(frame.columns), cells, sheet, 0, np.arange(1, len(frame) + 1), range(width)
-    )
+    rows, day = np.arange(1, len(frame) + 1), frame.attrs.get(RESULTS_DATE)
+    raw = RawTable(list(frame.columns), cells, sheet, 0, rows, range(width))
+    return replace(raw, valuation_date=date.fromisoformat(day)) if day else raw
 
 
 def from_pairs(pairs: Mapping[str, Any], sheet: str) -> RawTable:

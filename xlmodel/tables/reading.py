@@ -106,20 +106,19 @@ def _refuse_missing(table: Table, findings: Findings) -> bool:
         and declared.stand_ins.get(column.key) not in table
     ]
     for key in missing:
-        message = say(
-            "{table} has no column {name}. Add it, or map your header to it in a columns table.",
-            table=table.name,
-            name=key,
-        )
-        findings.refuse(table.header_place(), message)
+        table.refuse_missing(findings, key)
     return bool(missing)
 
 
 def _all_differ(cells: pd.Series) -> bool:
-    return len(cells.array.unique()) == len(cells)
+    """Cells in rising order need no hashing, which is slow on a long list."""
+    values = cells.array
+    is_rising = cells.dtype != object and bool((values[1:] > values[:-1]).all())
+    return is_rising or len(values.unique()) == len(cells)
 
 
-def _refuse_repeats(table: Table, findings: Findings) -> None:
+def _refuse_repeats(table: Table, given: Mapping[Any, pd.Series], findings: Findings) -> None:
+    """`given` has the cells as they were found. Whole numbers are quicker to compare than text."""
     keys = [table.declared.unique] if table.declared.unique else []
     if table.declared.shape in (Shape.LOOKUP, Shape.DURATIONS):
         keys = table.undeclared
@@ -130,8 +129,12 @@ def _refuse_repeats(table: Table, findings: Findings) -> None:
             table.refuse_rows(findings, np.arange(len(table)) == 1, None, message)
     if not keys or not all(key in table for key in keys):
         return
-    if table.declared.unique and _all_differ(table.frame[keys[0]]):
-        return
+    if table.declared.unique:
+        cells = given[keys[0]]
+        is_whole = isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iu"
+        as_text_only = is_whole and table.columns[keys[0]].unit.kind is Kind.TEXT
+        if _all_differ(cells if as_text_only else table.frame[keys[0]]):
+            return
     frame = table.frame[keys]
     if not table.declared.unique:
         frame = frame.apply(
@@ -208,7 +211,7 @@ def read_table(
     table = Table(name, declared, frame, columns, wrong, origin, conventions)
     if _refuse_missing(table, findings):
         table = replace(table, faults=wrong.assign(missing=True))
-    _refuse_repeats(table, findings)
+    _refuse_repeats(table, {key: raw.cells[at] for at, (key, _) in matched.items()}, findings)
     return table
 
 

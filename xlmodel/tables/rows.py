@@ -33,17 +33,31 @@ class Row:
 
     def one_of(self, key: str, names: Iterable[Name], findings: Findings) -> Name | None:
         """The name that a cell stands for. None if it is blank, or refused as unknown."""
-        known = {squeeze(name): name for name in names}
-        if self[key] is None or squeeze(self[key]) in known:
-            return known.get(squeeze(self[key])) if self[key] is not None else None
+        if self[key] is None:
+            return None
+        return known_name(self[key], names, key, self.place(key), findings)
+
+    def refuse_given(self, keys: Iterable[str], findings: Findings) -> None:
+        """Refuse each of these cells that holds anything but a blank, 0 or FALSE."""
+        for key in keys:
+            if self[key]:
+                findings.refuse(self.place(key), say("This does not apply to this row. Clear it."))
+
+
+def known_name(
+    typed: str, names: Iterable[Name], column: str, place: Place, findings: Findings
+) -> Name | None:
+    """The name that some text stands for, or None once it is refused as unknown."""
+    known = {squeeze(name): name for name in names}
+    if squeeze(typed) not in known:
         message = say(
             "'{value}' is not a known {column}. Did you mean {guess}?",
-            value=self[key],
-            column=key,
-            guess=nearest(self[key], known.values()) or "?",
+            value=typed,
+            column=column,
+            guess=nearest(typed, known.values()) or "?",
         )
-        findings.refuse(self.place(key), message)
-        return None
+        findings.refuse(place, message)
+    return known.get(squeeze(typed))
 
 
 def sound_rows(table: Table | None) -> list[Row]:

@@ -13,6 +13,7 @@ from xlmodel.tables.cells import Conventions, typed
 from xlmodel.tables.columns import Column
 from xlmodel.tables.problems import Findings, Place, Problem
 from xlmodel.tables.raw import RawTable
+from xlmodel.tables.words import say
 
 
 class Shape(Enum):
@@ -108,6 +109,14 @@ class Table:
             for row in rows
         )
         findings.refuse_many(problems, len(rows))
+
+    def refuse_missing(self, findings: Findings, key: str) -> None:
+        message = say(
+            "{table} has no column {name}. Add it, or map your header to it in a columns table.",
+            table=self.name,
+            name=key,
+        )
+        findings.refuse(self.header_place(), message)
 
     def rows(self, positions: Ints) -> "Table":
         """Some rows, in any order and number. Each keeps its place in the input."""

@@ -54,7 +54,7 @@ def in_french() -> bool:
 @cache
 def french_texts() -> dict[str, str]:
     texts: dict[str, str] = {}
-    for path in sorted(Path(__file__).with_name("french").glob("*.toml"), reverse=True):
+    for path in sorted(Path(__file__).with_name("french").glob("*.toml")):
         texts |= tomllib.loads(path.read_text(encoding="utf-8"))
     return texts
 
