@@ -7,7 +7,7 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Flags, Floats, ratio
 from xlmodel.basis.lookup import MOVING_KEYS
-from xlmodel.models.gmdb.anomalies import AnomalyLog, note_idle
+from xlmodel.models.gmdb.anomalies import AnomalyLog
 from xlmodel.models.gmdb.extract import Extract
 from xlmodel.models.gmdb.extract_inputs import EXTRACTS
 from xlmodel.models.gmdb.funds import (
@@ -21,6 +21,7 @@ from xlmodel.models.gmdb.history import History, read_history
 from xlmodel.models.gmdb.insureds import lives_of, tidy_insureds
 from xlmodel.models.lookups import PolicyKeys, Span
 from xlmodel.models.model import Inputs
+from xlmodel.models.setting_rules import note_idle
 from xlmodel.products.gmdb.replay import ROUNDING_EUR
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings

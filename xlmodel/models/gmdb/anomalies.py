@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Ints
-from xlmodel.tables.problems import Findings, Place
+from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
@@ -39,10 +39,6 @@ def meanings() -> dict[str, str]:
         "no_guaranteed_savings": say("Neither a floor nor guaranteed savings: left out."),
         "fully_reinsured": say("Wholly ceded: left out."),
     }
-
-
-def note_idle(name: str, place: Place, findings: Findings) -> None:
-    findings.note(place, say("{name} changes nothing with these inputs.", name=name))
 
 
 @dataclass

@@ -1,29 +1,20 @@
 """The identities that a gmdb run must keep, as they stand on the Checks sheet."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
 
 from xlmodel.models.gmdb.position import Position
 from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
-from xlmodel.models.terms import Terms
+from xlmodel.models.terms import Terms, bscr_of, number
 from xlmodel.tables.words import say
-
-
-def _number(value: float) -> Term:
-    return Term(f"{value:.15G}", float(value))
 
 
 def gmdb_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
     terms = Terms(tables)
     total, cell, figure = terms.total, terms.cell, terms.figure
 
-    modules = [cell("out_scr", key, 0) for key in ("life", "market", "default")]
-    squares = "+".join(f"{module.formula}^2" for module in modules)
-    plain = "+".join(module.formula for module in modules)
-    values = [module.value for module in modules]
-    bscr = math.sqrt(0.75 * sum(value**2 for value in values) + 0.25 * sum(values) ** 2)
+    modules = {key: cell("out_scr", key, 0) for key in ("life", "market", "default")}
     legs = list(tables["out_legs"])[1:]
     pairs = {
         say("The contracts' reserves add up to the booked one"): (
@@ -44,12 +35,9 @@ def gmdb_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[
         ),
         say("The backward pass behind the SCR finds the same best estimate"): (
             figure("best_estimate"),
-            _number(position.backward["best_estimate"][0]),
+            number(position.backward["best_estimate"][0]),
         ),
-        say("The BSCR aggregates its modules"): (
-            Term(f"SQRT(0.75*({squares})+0.25*({plain})^2)", bscr),
-            figure("bscr"),
-        ),
+        say("The BSCR aggregates its modules"): (bscr_of(modules), figure("bscr")),
     }
     money = RELATIVE_TOLERANCE * max(total("out_legs", *legs).value, figure("bscr").value, 1)
     checks = [Check(label, left, right, money) for label, (left, right) in pairs.items()]
@@ -65,5 +53,5 @@ def gmdb_checks(position: Position, tables: Mapping[str, pd.DataFrame]) -> list[
         turnover = tables["out_savings"][movements].abs().to_numpy().sum()
         label = say("Past movements add up to the eligible savings of today")
         moved = total("out_savings", *movements)
-        checks.append(Check(label, moved, _number(savings), RELATIVE_TOLERANCE * max(turnover, 1)))
+        checks.append(Check(label, moved, number(savings), RELATIVE_TOLERANCE * max(turnover, 1)))
     return checks

@@ -225,6 +225,5 @@ class Position:
 
     @cached_property
     def risk_margin(self) -> Floats:
-        discount = self.portfolio.company.curve.discount(np.arange(len(self.discount) + 1.0))
         scr = capital.transferee_scr(self._net_charges, self._volumes)
-        return capital.risk_margin(scr, discount, self.portfolio.company.regime)
+        return self.portfolio.company.risk_margin(scr)

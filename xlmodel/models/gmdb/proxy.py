@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats, ratio
-from xlmodel.models.gmdb.anomalies import note_idle
 from xlmodel.models.gmdb.exposures import Exposures
 from xlmodel.models.gmdb.stresses import PRICES_DOWN, PRICES_UP, RATE_BUMP, with_rates_moved
+from xlmodel.models.setting_rules import note_idle
 from xlmodel.products.gmdb.valuation import totals
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table

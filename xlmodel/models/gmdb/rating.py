@@ -13,13 +13,12 @@ from xlmodel.models.gmdb.inputs import RATE_TABLES
 from xlmodel.models.gmdb.points import Points
 from xlmodel.models.lookups import PolicyKeys, Span
 from xlmodel.models.model import Inputs
-from xlmodel.models.rate_forms import plain_table
+from xlmodel.models.rate_forms import plain_rates
 from xlmodel.products.gmdb import lives as kinds
 from xlmodel.products.gmdb.lives import Life, Lives
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table
-from xlmodel.tables.words import say
 
 _OF_A_LIFE = ("age", "birth_year", "birth_date", "sex")
 
@@ -92,9 +91,7 @@ class _Reading:
         """[class, year], and 0 where they are not needed. Contracts with none are refused."""
         table, grid, horizon = self.tables.get(name), self.grids.get(name), needed.shape[1]
         if name not in self.tables and needed.any():
-            message = say("This policy needs a table named {name}. Add it.", name=name)
-            first = int(np.argmax(needed.sum(axis=1)[classes] > 0))
-            self.keys.findings.refuse(self.points.place(first), message)
+            self.keys.refuse_absent(name, int(np.argmax(needed.sum(axis=1)[classes] > 0)))
         if table is None or grid is None:
             return np.zeros(needed.shape)
         ages = np.minimum(self.by_year("age", members, horizon), MAX_AGE_YEARS)
@@ -114,20 +111,9 @@ class Rating:
         self.settings: Settings = inputs.settings
         self.findings, self.keys_used, self.tables_used = findings, set[str](), set[str]()
         given = (inputs.tables[each.name] for each in RATE_TABLES if each.name in inputs.tables)
-        self.tables = {"mortality": None} | {table.name: self._plain(table) for table in given}
-
-    def _plain(self, table: Table) -> Table | None:
-        plain = plain_table(table, self.findings)
-        if plain and "rate" not in plain:
-            message = say(
-                "{table} has no column {name}. Add it, or map your header to it in a columns "
-                "table.",
-                table=table.name,
-                name="rate",
-            )
-            self.findings.refuse(table.header_place(), message)
-            return None
-        return plain
+        self.tables = {"mortality": None} | {
+            table.name: plain_rates(table, findings) for table in given
+        }
 
     def _reading(self, points: Points) -> _Reading:
         return _Reading(PolicyKeys(points, {}, self.findings, self.keys_used), self.tables)

@@ -10,6 +10,7 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.basis.blocks import Progress, no_progress, part_of
 from xlmodel.models.attribution import OwnSteps
+from xlmodel.models.frames import scr_step_columns
 from xlmodel.models.gmdb import ages, reports, stresses
 from xlmodel.models.gmdb.book import read_portfolio
 from xlmodel.models.gmdb.checks import gmdb_checks
@@ -158,16 +159,9 @@ class GmdbRun:
         return by_year(columns | {"risk_margin": position.risk_margin}, 0)
 
     def _scr_steps(self) -> dict[str, Any]:
-        now = {name: charge[0] for name, charge in self.position.scr.items()}
-        steps = {
-            say("Life"): now["life"],
-            say("Market"): now["market"],
-            say("Default"): now["default"],
-        }
-        steps[say("Diversification")] = now["bscr"] - sum(steps.values())
-        steps[say("Operational")] = now["operational"]
-        steps[say("Loss absorption")] = now["loss_absorption"]
-        return {"step": list(steps), "amount": list(steps.values())}
+        scr = self.position.scr
+        labels = {"life": say("Life"), "market": say("Market"), "default": say("Default")}
+        return scr_step_columns(scr, {label: scr[key][0] for key, label in labels.items()})
 
     def _model_points(self) -> pd.DataFrame:
         rows = self.portfolio.built_rows

@@ -1,8 +1,10 @@
 """The settings of a gmdb workbook."""
 
+from dataclasses import replace
+
 from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_HORIZON_MONTHS, MAX_SIMULATIONS
 from xlmodel.models.common import FILE_SETTINGS, FIRST_SETTINGS, READING_SETTINGS
-from xlmodel.models.pricing import SOLVENCY_SETTINGS
+from xlmodel.models.pricing import SEED, SOLVENCY_SETTINGS, TAX_RATE
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,
@@ -228,7 +230,7 @@ _CAPITAL_SETTINGS = (
         aliases=("dampener",),
     ),
     *SOLVENCY_SETTINGS,
-    Column("tax_rate", "Taux d'impôt", SHARE, "For the tax relief in the SCR.", 0.25, 0, 1),
+    replace(TAX_RATE, help="For the tax relief in the SCR."),
 )
 _STUDY_SETTINGS = (
     Column(
@@ -343,7 +345,7 @@ _SIMULATION_SETTINGS = (
         0,
         MAX_SIMULATIONS,
     ),
-    Column("seed", "Graine", INDEX, "The same seed gives the same simulations.", 1, 0, 2**31),
+    SEED,
 )
 SETTINGS = (
     *FIRST_SETTINGS,

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.blocks import Progress, part_of
 from xlmodel.models.gmdb.book import Portfolio
 from xlmodel.models.gmdb.inputs import FLOOR_TYPES
+from xlmodel.models.policy_rows import random_streams
 from xlmodel.products.gmdb.paths import Basket
 from xlmodel.products.gmdb.simulation import simulate_markets, simulate_surrenders, standard_error
 from xlmodel.products.gmdb.valuation import Valuation
@@ -108,8 +108,7 @@ def surrender_rows(portfolio: Portfolio, valued: Valuation) -> list[dict[str, An
         ("exact", valued["surrender_reserve"].sum(), 0.0, leaving),
     ]
     if count:
-        # Each contract's draws follow its id, so that other contracts do not disturb them.
-        streams = pd.util.hash_array(portfolio.points["id"].to_numpy(object), categorize=False)
+        streams = random_streams(portfolio.points["id"].to_numpy(object))
         reserves, surrenders = simulate_surrenders(book, streams, count)
         share = surrenders.mean() / len(streams)
         rows.append(("simulated", reserves.mean(), standard_error(reserves), share))

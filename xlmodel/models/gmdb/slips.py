@@ -7,6 +7,7 @@ from xlmodel.basis.limits import MAX_AGE_YEARS
 from xlmodel.models.gmdb.book import Portfolio
 from xlmodel.models.gmdb.settings import HIGHEST_VOLATILITY
 from xlmodel.models.model import Inputs
+from xlmodel.models.rate_forms import note_short_life_table
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.words import say
 
@@ -14,7 +15,6 @@ HIGHEST_USUAL_FEE = 0.03
 """On savings. It is several times what a floor guarantee is sold for."""
 _LEAST_SAVINGS_EUR = 100
 """Below it, a euro of units is no sign of a share."""
-_OLDEST_NEEDED = 100
 
 
 def check_slips(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> None:
@@ -67,19 +67,7 @@ def check_slips(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> Non
                 age=np.min(ages),
             )
             findings.note(inputs.tables["accident"].header_place(), message)
-    _note_short_mortality(portfolio, findings)
-
-
-def _note_short_mortality(portfolio: Portfolio, findings: Findings) -> None:
-    table, lives = portfolio.rating.tables["mortality"], portfolio.book.lives
-    if table is None or "age" not in table or table["age"].nunique() < 2:
-        return
-    youngest = np.minimum(lives.first.ages, lives.second.ages)
-    oldest = min(youngest[lives.covered].max(initial=0), _OLDEST_NEEDED)
-    if (last := int(table["age"].max())) < oldest:
-        message = say(
-            "The table stops at age {last}, and cover runs beyond it. Extend it, unless its last "
-            "row is meant for all later ages.",
-            last=last,
-        )
-        findings.note(table.header_place(), message)
+    oldest = int(np.minimum(lives.first.ages, lives.second.ages)[lives.covered].max(initial=0))
+    for name in ("mortality", "accident"):
+        if plain := portfolio.rating.tables.get(name):
+            note_short_life_table(inputs.tables[name], plain, oldest, findings)

@@ -1,16 +1,16 @@
 """Notes on what is given but changes nothing."""
 
-from xlmodel.models.gmdb.anomalies import note_idle
 from xlmodel.models.gmdb.book import Portfolio
 from xlmodel.models.lookups import PolicyKeys
 from xlmodel.models.model import Inputs
 from xlmodel.models.policy_rows import note_unused_columns
+from xlmodel.models.setting_rules import note_idle, note_idle_settings
 from xlmodel.tables.problems import Findings
 
 
-def _settings(inputs: Inputs, portfolio: Portfolio) -> list[str]:
+def _settings_that_matter(inputs: Inputs, portfolio: Portfolio) -> dict[str, object]:
     settings, tables = inputs.settings, inputs.tables
-    matters = {
+    return {
         "management_charge": settings["market_consistent"],
         "scenario_volatility": not settings["scenario_unit_linked_only"],
         "surrender_rule": portfolio.built,
@@ -25,23 +25,18 @@ def _settings(inputs: Inputs, portfolio: Portfolio) -> list[str]:
         "joint_lives": portfolio.points.given("joint_basis").any(),
         "surrender_simulations": "lapse" in tables,
     }
-    return [
-        key
-        for key, used in matters.items()
-        if not used and settings[key] != settings.declared[key].default
-    ]
 
 
 def note_unused(inputs: Inputs, portfolio: Portfolio, findings: Findings) -> None:
     tables, built = inputs.tables, portfolio.built
-    places = {key: inputs.settings.place(key) for key in _settings(inputs, portfolio)}
+    note_idle_settings(inputs.settings, _settings_that_matter(inputs, portfolio), findings)
     idle = [
         name
         for name in ("accident", "hardship", "tariff")
         if name not in portfolio.rating.tables_used
     ]
     idle += ["correlations"] * (not inputs.settings["simulations"])
-    places |= {name: tables[name].header_place() for name in idle if name in tables}
+    places = {name: tables[name].header_place() for name in idle if name in tables}
     policies = tables.get("policies")
     has_own = policies and policies["scenario_volatility"].notna().any()
     if policies and has_own and not inputs.settings["scenario_unit_linked_only"]:
