@@ -65,12 +65,6 @@ class Risk:
         return np.clip(values, *self.bounds)
 
 
-def smallest_eigenvalue(correlations: Floats) -> float:
-    """Negative, beyond rounding, if no variables can have these correlations."""
-    smallest = float(np.linalg.eigvalsh(correlations)[0])
-    return smallest if smallest < -_JITTER / 2 else 0.0
-
-
 @dataclass(frozen=True)
 class Risks:
     each: tuple[Risk, ...]

@@ -7,13 +7,12 @@ import pandas as pd
 
 from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.orsa.study import Study
-from xlmodel.models.terms import Terms
+from xlmodel.models.terms import NIL, Terms, number
 from xlmodel.tables.words import say
 
 _INCOME = ("premium", "reinsurance_commission", "profit_share", "investment_income")
 _OUTGO = ("claims", "commissions", "ceded_result", "expenses", "other_charges", "tax")
 _OWED = ("best_estimate", "risk_margin", "deferred_tax", "other_liabilities", "subordinated_debt")
-_NOTHING = Term("0", 0.0)
 
 
 def _largest_miss(study: Study) -> Term:
@@ -22,14 +21,7 @@ def _largest_miss(study: Study) -> Term:
     margins = [
         study.plan.with_drivers({d: limits}).margin for d, limits in study.cell_limits.items()
     ]
-    miss = float(np.nan_to_num(np.abs(np.array(margins) - targets)).max())
-    return Term(f"{miss:.15G}", miss)
-
-
-def _imbalance(frame: pd.DataFrame, table: str, held: str, owed: tuple[str, ...]) -> Term:
-    formula = "-".join(f"{{{table}.{key}}}" for key in (held, *owed))
-    gaps = frame[held] - frame[list(owed)].sum(axis=1)
-    return Term(f"SUMPRODUCT(ABS({formula}))", float(gaps.abs().sum()))
+    return number(np.nan_to_num(np.abs(np.array(margins) - targets)).max())
 
 
 def orsa_checks(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
@@ -42,19 +34,18 @@ def orsa_checks(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[Check]
             terms.total("out_claims_timing", "paid"),
             terms.total("out_margin", "claims"),
         ),
-        say("Applying each limit gives its fall in margin"): (_largest_miss(study), _NOTHING),
+        say("Applying each limit gives its fall in margin"): (_largest_miss(study), NIL),
     }
     scale = max(terms.total("out_margin", "premium", "claims", "expenses").value, 1)
     if "out_balance_sheets" in tables:
-        accounts, economic = tables["out_balance_sheets"], tables["out_solvency_sheets"]
-        scale = max(scale, accounts["assets"].abs().sum())
+        scale = max(scale, tables["out_balance_sheets"]["assets"].abs().sum())
         pairs[say("Every balance sheet of the accounts balances")] = (
-            _imbalance(accounts, "out_balance_sheets", "assets", ("liabilities",)),
-            _NOTHING,
+            terms.gaps("out_balance_sheets", "assets", minus=("liabilities",)),
+            NIL,
         )
         pairs[say("The Solvency II balance sheet balances")] = (
-            _imbalance(economic, "out_solvency_sheets", "assets", (*_OWED, "excess_of_assets")),
-            _NOTHING,
+            terms.gaps("out_solvency_sheets", "assets", minus=(*_OWED, "excess_of_assets")),
+            NIL,
         )
     if "out_budget" in tables:
         pairs[say("The companies' budgets add up")] = (
@@ -68,5 +59,5 @@ def orsa_checks(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[Check]
             f"SUMPRODUCT(--({{out_probabilities.{alert}}}>{{out_probabilities.{watch}}}))",
             float((frame[alert] > frame[watch]).sum()),
         )
-        checks.append(Check(say("No alert is likelier than its watch"), likelier, _NOTHING, 0))
+        checks.append(Check(say("No alert is likelier than its watch"), likelier, NIL, 0))
     return checks

@@ -6,7 +6,8 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.frameworks.orsa.plan import Plan
-from xlmodel.frameworks.orsa.risks import Risk, Risks, smallest_eigenvalue
+from xlmodel.frameworks.orsa.risks import Risk, Risks
+from xlmodel.models.correlations import whole_matrix
 from xlmodel.models.model import Inputs
 from xlmodel.models.orsa.experience.estimates import Estimate, estimate_of
 from xlmodel.models.orsa.experience.observed import Key
@@ -73,10 +74,12 @@ def _risk(row: Row, plan: Plan, estimates: Mapping[Key, Estimate], findings: Fin
     return Risk(row["name"], driver, law, cells, means, deviations, BOUNDS[driver], samples)
 
 
-def _entries(table: Table, names: Sequence[str], findings: Findings) -> Floats:
-    """The matrix as it was typed, in the order of `names`, with NaN for a blank."""
+def _correlations(table: Table | None, names: Sequence[str], findings: Findings) -> Floats:
+    """In the order of `names`."""
+    if table is None:
+        return np.eye(len(names))
     positions = {squeeze(name): number for number, name in enumerate(names)}
-    typed = np.full((len(names), len(names)), np.nan)
+    typed, places = np.full((len(names), len(names)), np.nan), {}
     for header in table.undeclared:
         if squeeze(header) not in positions:
             message = say(
@@ -95,32 +98,9 @@ def _entries(table: Table, names: Sequence[str], findings: Findings) -> Floats:
             except CellFault as fault:
                 findings.refuse(row.place(header), str(fault))
                 continue
-            mirror = 1.0 if first == second else typed[second, first]
-            if value is not None and abs(value - mirror) > 1e-9:
-                message = say(
-                    "A correlation matrix is symmetric, with 1 on its diagonal. Type {value}.",
-                    value=f"{mirror:g}",
-                )
-                findings.refuse(row.place(header), message)
             typed[first, second] = np.nan if value is None else value
-    return typed
-
-
-def _correlations(table: Table | None, names: Sequence[str], findings: Findings) -> Floats:
-    if table is None:
-        return np.eye(len(names))
-    known = len(findings.problems)
-    typed = _entries(table, names, findings)
-    matrix = np.nan_to_num(np.fmax(typed, typed.T))
-    np.fill_diagonal(matrix, 1)
-    if len(findings.problems) == known and (smallest := smallest_eigenvalue(matrix)):
-        message = say(
-            "This is not a correlation matrix: no risks can have all these correlations at once "
-            "(an eigenvalue is {value}). Weaken the strongest.",
-            value=f"{smallest:.3g}",
-        )
-        findings.refuse(table.header_place(), message)
-    return matrix
+            places[first, second] = row.place(header)
+    return whole_matrix(typed, lambda *at: places[at], table.header_place(), findings)
 
 
 def _illustrative(plan: Plan) -> list[Risk]:

@@ -21,10 +21,10 @@ from xlmodel.models.orsa.inputs import BOUNDS, CENTRAL, GROUP, LEVELS, LIMITED
 from xlmodel.models.orsa.plan import PlanTable, read_calendar, read_plan
 from xlmodel.models.orsa.risks import read_risks
 from xlmodel.models.orsa.scenarios import STANDARD, Scenario, read_scenarios
+from xlmodel.models.setting_rules import refuse_disorder
 from xlmodel.tables.problems import Findings, InputError
 from xlmodel.tables.rows import sound_rows
 from xlmodel.tables.settings import Settings
-from xlmodel.tables.words import say
 
 WHOLE_GROUP: Scope = (GROUP, GROUP)
 
@@ -149,11 +149,7 @@ class Study:
 def read_study(inputs: Inputs, findings: Findings) -> Study:
     settings, spell = inputs.settings, Spellings()
     for lower, higher in (("watch", "alert"), ("alert_coverage", "watch_coverage")):
-        if settings[lower] > settings[higher]:
-            message = say(
-                "{lower} cannot be above {higher}. Swap them.", lower=lower, higher=higher
-            )
-            findings.refuse(settings.place(lower if lower in settings.given else higher), message)
+        refuse_disorder(settings, lower, higher, findings)
     rows = sound_rows(inputs.tables.get("plan"))
     if not rows or settings["valuation_date"] is None:
         raise InputError(findings.problems)

@@ -1,6 +1,5 @@
 """The identities that a company's figures must keep, as they stand on the Checks sheet."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -8,21 +7,13 @@ import pandas as pd
 from xlmodel.frameworks.solvency.aggregation import BSCR
 from xlmodel.models.model import RELATIVE_TOLERANCE, Check, Term
 from xlmodel.models.solvency.company import Company
-from xlmodel.models.terms import Terms, added
+from xlmodel.models.terms import Terms, added, bscr_of
 from xlmodel.tables.words import say
 
 
 def _bscr(terms: Terms) -> Term:
-    modules = [terms.figure(name) for name in BSCR.risks]
-    pairs = [
-        (BSCR.correlations[row, column] * (1 + (row != column)), modules[row], modules[column])
-        for row in range(len(modules))
-        for column in range(row + 1)
-        if BSCR.correlations[row, column]
-    ]
-    formula = "+".join(f"{weight:g}*{a.formula}*{b.formula}" for weight, a, b in pairs)
-    root = Term(f"SQRT({formula})", math.sqrt(sum(w * a.value * b.value for w, a, b in pairs)))
-    return added(root, terms.figure("intangibles"))
+    modules = bscr_of({name: terms.figure(name) for name in BSCR.risks})
+    return added(modules, terms.figure("intangibles"))
 
 
 def _mcr(terms: Terms) -> Term:

@@ -1,8 +1,10 @@
 """The settings of the market and of a company. The ORSA has the same ones."""
 
+from dataclasses import replace
+
 from xlmodel.basis.extrapolation import LARGEST_ALPHA, Smoothing
 from xlmodel.models.common import FIRST_SETTINGS, READING_SETTINGS
-from xlmodel.models.pricing import SOLVENCY_SETTINGS
+from xlmodel.models.pricing import SOLVENCY_SETTINGS, TAX_RATE
 from xlmodel.tables.columns import ANNUAL_RATE, EUR, FACTOR, FLAG, SHARE, YEARS, Column
 
 _SHARED = {column.key: column for column in SOLVENCY_SETTINGS}
@@ -112,7 +114,7 @@ TERMS = (
 SETTINGS = (
     *FIRST_SETTINGS,
     *MARKET_SETTINGS,
-    Column("tax_rate", "Taux d'impôt", SHARE, "For deferred tax.", 0.25, 0, 1),
+    replace(TAX_RATE, help="For deferred tax."),
     _SHARED["deferred_tax_liability"],
     *TERMS,
     *READING_SETTINGS,
