@@ -23,7 +23,8 @@ def sum_from(values: Floats) -> Floats:
 
 def ratio(numerator: Floats | float, denominator: Floats | float) -> Floats:
     """The quotient, or NaN where there is none. Results show NaN as "n/a", never as zero."""
+    above, below = np.asarray(numerator), np.asarray(denominator)
     with np.errstate(divide="ignore", invalid="ignore"):
-        quotient = np.asarray(np.divide(numerator, denominator, dtype=float))
-    np.copyto(quotient, np.nan, where=np.equal(denominator, 0))
+        quotient = np.asarray(np.divide(above, below, dtype=float))
+    np.copyto(quotient, np.nan, where=below == 0)
     return quotient
