@@ -1,17 +1,18 @@
 """A worksheet function's one declaration, which gives its checks, its VBA and its help."""
 
 import functools
-import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from inspect import Parameter, Signature
 from typing import Any
 
 import numpy as np
 import xlwings
 
+from xlmodel.basis.arrays import Floats
 from xlmodel.tables.cells import CellFault, Conventions, read_cell
-from xlmodel.tables.columns import REQUIRED, Column, Kind, Unit
+from xlmodel.tables.columns import NUMBER, REQUIRED, Column, Kind, Unit
 from xlmodel.tables.problems import InputError
 from xlmodel.tables.raw import from_excel, is_blank
 
@@ -37,6 +38,20 @@ class Argument:
     @property
     def name(self) -> str:
         return self.column.key
+
+    @property
+    def shown(self) -> str:
+        """In a signature."""
+        if self.form is Form.REPEATED:
+            return f"{self.name}..."
+        return self.name if self.column.required else f"[{self.name}]"
+
+    @property
+    def parameter(self) -> Parameter:
+        if self.form is Form.REPEATED:
+            return Parameter(self.name, Parameter.VAR_POSITIONAL)
+        default = Parameter.empty if self.column.required else None
+        return Parameter(self.name, Parameter.POSITIONAL_OR_KEYWORD, default=default)
 
     def read(self, given: Any) -> Any:
         rows = as_rows(given)
@@ -88,15 +103,7 @@ class Function:
 
     @property
     def signature(self) -> str:
-        names = (
-            a.name + "..."
-            if a.form is Form.REPEATED
-            else a.name
-            if a.column.required
-            else f"[{a.name}]"
-            for a in self.arguments
-        )
-        return f"{self.name}({', '.join(names)})"
+        return f"{self.name}({', '.join(each.shown for each in self.arguments)})"
 
 
 def _for_excel(result: Any) -> Any:
@@ -115,28 +122,16 @@ def worksheet_function(*declared: Argument | Column) -> Callable[[Callable[..., 
     arguments = [each if isinstance(each, Argument) else Argument(each) for each in declared]
 
     def declare(function: Callable[..., Any]) -> Function:
-        positional = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        signature = inspect.Signature(
-            [
-                inspect.Parameter(each.name, inspect.Parameter.VAR_POSITIONAL)
-                if each.form is Form.REPEATED
-                else inspect.Parameter(
-                    each.name, positional, **({} if each.column.required else {"default": None})
-                )
-                for each in arguments
-            ]
-        )
+        signature = Signature([each.parameter for each in arguments])
 
         @functools.wraps(function, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
         def call(*given: Any, **named: Any) -> Any:
             bound, values = signature.bind(*given, **named).arguments, list[Any]()
             for each in arguments:
-                values += map(
-                    each.read,
-                    bound.get(each.name, ())
-                    if each.form is Form.REPEATED
-                    else [bound.get(each.name)],
-                )
+                if each.form is Form.REPEATED:
+                    values += map(each.read, bound.get(each.name, ()))
+                else:
+                    values.append(each.read(bound.get(each.name)))
             try:
                 return _for_excel(function(*values))
             except InputError as error:
@@ -163,3 +158,16 @@ def argument(
     **more: Any,
 ) -> Column:
     return Column(name, name, unit, help, default, low, high, **more)
+
+
+def numbers(name: str, rows: Rows, low: float | None = None) -> Floats:
+    """A range as a grid, with NaN for a blank. A fault names its row and column."""
+    cells = np.full((len(rows), max(map(len, rows))), np.nan)
+    column = argument(name, NUMBER, "", np.nan, low)
+    for top, row in enumerate(rows):
+        for left, cell in enumerate(row):
+            try:
+                cells[top, left] = read_cell(cell, column, Conventions())
+            except CellFault as fault:
+                raise ArgumentError(f"{name}, row {top + 1}, column {left + 1}: {fault}") from None
+    return cells

@@ -5,7 +5,7 @@ from udfs.functions import FUNCTIONS
 from xlmodel.models.registry import MODELS
 from xlmodel.version import VERSION
 from xlmodel.workbook.examples import guide_page
-from xlmodel.workbook.report.pages import GENERAL, Page
+from xlmodel.workbook.report.pages import Page
 from xlmodel.workbook.report.sheets import HEADER_ROW, Masthead
 from xlmodel.workbook.report.tables import put_table
 
@@ -15,7 +15,7 @@ WHY = "XLM_WHY(cell)", "Why the xlmodel function in that cell shows #VALUE!."
 def _page(title: str, headers: list[str], rows: list[list[str | None]]) -> Page:
     page = Page(title.lower(), title)
     Masthead(f"xlmodel {VERSION}").put(page, title)
-    put_table(page, HEADER_ROW, 0, headers, rows, [GENERAL] * len(headers), [True] * len(headers))
+    put_table(page, HEADER_ROW, 0, headers, rows)
     page.widths[len(headers) - 1] = 130
     return page
 

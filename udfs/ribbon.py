@@ -7,6 +7,7 @@ from pathlib import Path
 
 from xlwings import Book
 
+from xlmodel.process import spare_the_collector
 from xlmodel.tables.problems import InputError, refusal
 from xlmodel.tables.words import say, speaking
 from xlmodel.workbook.live import refresh as live
@@ -22,6 +23,7 @@ def _button(action: Callable[[Book], None]) -> Callable[[], None]:
 
     @functools.wraps(action)
     def click() -> None:
+        spare_the_collector()
         book = Book.caller()
         try:
             action(book)
@@ -56,11 +58,8 @@ def _save_as(book: Book, suggestion: str, pages: Callable[[], list[Page]]) -> Pa
         raise refusal(
             path.name, say("This is an input, and is never rewritten. Choose another name.")
         )
-    if (
-        path.exists()
-        and book.app.alert(say("Replace {file}?", file=path.name), "xlmodel", buttons="yes_no")
-        != "yes"
-    ):
+    question = say("Replace {file}?", file=path.name)
+    if path.exists() and book.app.alert(question, "xlmodel", buttons="yes_no") != "yes":
         return None
     write_pages(pages(), path)
     return path
@@ -94,13 +93,11 @@ def check_inputs(book: Book) -> None:
 @_button
 def new_from_example(book: Book) -> None:
     from xlmodel.models.registry import MODELS
-    from xlmodel.workbook.examples import example_pages
+    from xlmodel.workbook.examples import example_pages, model_named
 
-    names = ", ".join(MODELS)
-    if name := _ask(book, "XlmAskText", f"Which model? {names}", "loan").strip().lower():
-        if name not in MODELS:
-            raise refusal(name, f"There is no such model. Use one of: {names}.")
-        if path := _save_as(book, f"{name}.xlsx", lambda: example_pages(MODELS[name])):
+    if name := _ask(book, "XlmAskText", f"Which model? {', '.join(MODELS)}", "loan").strip():
+        model = model_named(name)
+        if path := _save_as(book, f"{model.name}.xlsx", lambda: example_pages(model)):
             book.app.books.open(str(path))
 
 
@@ -149,9 +146,7 @@ def compare(book: Book) -> None:
             with live.working(book) as progress:
                 old = comparing.read_side(SavedWorkbook(Path(answer)))
                 new = comparing.read_side(LiveWorkbook(book), rerun=True)
-                comparison = comparing.compare(
-                    old, new, explain=not old.policies_hash, progress=progress
-                )
+                comparison = comparing.compare(old, new, explain=not old.lost, progress=progress)
             _show(book, "Comparison", comparison_pages(comparison))
 
 

@@ -1,14 +1,16 @@
 """The `xlmodel` command. It exits with 0, with 1 if results differ or a check fails, or with 2."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from xlmodel.process import spare_the_collector
 from xlmodel.tables.problems import InputError
 from xlmodel.version import VERSION
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -103,24 +105,44 @@ def _parser() -> argparse.ArgumentParser:
     )
     actions.add_parser("remove", help="take it out again")
     build = actions.add_parser("build", help="write it to a file, or its VBA sources to a folder")
-    build.add_argument("file", type=Path, metavar="FILE")
+    build.add_argument("file", type=Path, metavar="FILE", help="NAME.xlam, or a folder")
 
     command("doctor", "check the installation")
     return parser
 
 
+def _carry_out(arguments: argparse.Namespace) -> int:
+    """The imports are late, so that --help waits for nothing and a long sheet is read meanwhile."""
+    if "input" in arguments:
+        from xlmodel.workbook.package import Package
+
+        arguments.package = Package(arguments.input)
+        if not arguments.policies:
+            arguments.package.read_ahead("policies")
+    from xlmodel import commands
+
+    status = getattr(commands, arguments.command)(arguments)
+    sys.stdout.flush()
+    return int(status)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # An old console lacks some of our signs.
     try:
-        from xlmodel import commands  # Late, so that --help does not wait for pandas and numba.
-
-        return int(getattr(commands, arguments.command)(arguments))
+        return _carry_out(arguments)
     except InputError as error:
         print(error, file=sys.stderr)
         return BAD_INPUT
+    except MemoryError:
+        print("There is not enough memory. Run the list in parts.", file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
-        print("Interrupted. No file was changed.", file=sys.stderr)
+        print("Interrupted. Any earlier results are whole.", file=sys.stderr)
         return INTERRUPTED
+    except BrokenPipeError:  # Whatever was reading the output has stopped.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED

@@ -1,6 +1,7 @@
 """What each command does and prints. Each returns its exit status."""
 
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,13 +13,12 @@ from tqdm import tqdm
 from xlmodel.basis.blocks import Progress, part_of
 from xlmodel.models import solving
 from xlmodel.models.cluster import local, on_scheduler
-from xlmodel.models.registry import MODELS
 from xlmodel.models.results import Job, Results
 from xlmodel.tables.problems import MOST_LISTED, InputError, Problem, refusal
 from xlmodel.tables.words import say, speaking
-from xlmodel.workbook.examples import write_example
+from xlmodel.workbook.examples import model_named, write_example
 from xlmodel.workbook.saved import SavedWorkbook
-from xlmodel.workbook.saving import check_destination, save_results
+from xlmodel.workbook.saving import check_destination, input_files, save_results
 from xlmodel.workbook.sources import open_job
 from xlmodel.workbook.writing import write_pages
 
@@ -27,21 +27,27 @@ SUCCESS, FAILURE = 0, 1
 
 @contextmanager
 def _progress_bar() -> Iterator[Progress]:
-    """Shown once the work has lasted two seconds; in a log, a line now and then."""
-    pause = 0.1 if sys.stderr.isatty() else 10
-    with tqdm(
-        total=1.0,
-        delay=2,
-        mininterval=pause,
-        leave=False,
-        bar_format="{percentage:3.0f}% |{bar}| {elapsed}",
-    ) as bar:
-        yield lambda share: bar.update(share - bar.n) and None
+    """Shown once the work has lasted two seconds; in a log, a line every ten."""
+    if sys.stderr.isatty():
+        layout = "{percentage:3.0f}% |{bar}| {elapsed}"
+        with tqdm(total=1.0, delay=2, leave=False, bar_format=layout) as bar:
+            yield lambda share: bar.update(share - bar.n) and None
+        return
+    last = time.monotonic()
+
+    def log(share: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= 10:
+            last = time.monotonic()
+            print(f"{share:.0%}", file=sys.stderr)
+
+    yield log
 
 
 def _open(arguments: Namespace, **settings: str | None) -> Job:
     given = {name: value for name, value in settings.items() if value is not None}
-    return open_job(arguments.input, arguments.policies, dict(arguments.set) | given)
+    book = SavedWorkbook(arguments.package)
+    return open_job(book, arguments.policies, dict(arguments.set) | given)
 
 
 def _print_notes(notes: Iterable[Problem]) -> None:
@@ -51,9 +57,11 @@ def _print_notes(notes: Iterable[Problem]) -> None:
 
 def _report(results: Results) -> int:
     model, summary = results.inputs.model, results["out_summary"]
+    width = max(len(model.figure(name).label) for name in model.headlines)
     for name, value in zip(summary["name"], summary["value"], strict=True):
         if name in model.headlines:
-            print(f"{model.figure(name).label:<32}{model.figure(name).unit.show(value):>16}")
+            figure = model.figure(name)
+            print(f"{figure.label:<{width}}{figure.unit.show(value):>16}")
     _print_notes(results.notes)
     failed = [check.label for check in results.checks if not check.passed]
     for label in failed:
@@ -68,21 +76,21 @@ def _save(results: Results, source: Path, out: Path) -> int:
     return status
 
 
-def _destination(arguments: Namespace, suffix: str) -> Path:
-    out = arguments.out or arguments.input.parent / f"{arguments.input.stem}.{suffix}.xlsx"
-    check_destination(out, *filter(None, (arguments.input, arguments.policies)))
+def _destination(arguments: Namespace, job: Job, suffix: str = "") -> Path:
+    source = arguments.input
+    out = arguments.out or source.parent / f"{source.stem}.{suffix}.xlsx"
+    check_destination(out, source, *input_files(job.inputs, source).values())
     return out
 
 
 def example(arguments: Namespace) -> int:
-    if arguments.model not in MODELS:
-        raise refusal(arguments.model, f"There is no such model. Use one of: {', '.join(MODELS)}.")
+    model = model_named(arguments.model)
     check_destination(arguments.file)
     if arguments.file.exists():
         raise refusal(
             str(arguments.file), "This file exists, and may hold your work. Choose another name."
         )
-    write_example(MODELS[arguments.model], arguments.file)
+    write_example(model, arguments.file)
     print(f"Wrote {arguments.file}")
     return SUCCESS
 
@@ -90,7 +98,7 @@ def example(arguments: Namespace) -> int:
 def run(arguments: Namespace) -> int:
     job = _open(arguments, scheduler=arguments.scheduler)
     with speaking(job.language):
-        out = _destination(arguments, "results")
+        out = _destination(arguments, job, "results")
         with _progress_bar() as progress:
             results = job.run(progress=progress)
         return _save(results, arguments.input, out)
@@ -101,18 +109,17 @@ def solve(arguments: Namespace) -> int:
         arguments, target=arguments.target, vary=arguments.vary, scheduler=arguments.scheduler
     )
     with speaking(job.language):
-        out = _destination(arguments, "solved")
+        out = _destination(arguments, job, "solved")
         with _progress_bar() as progress, on_scheduler(job.inputs.settings):
             solution = solving.solve(job, progress)
         return _save(solution.results, arguments.input, out)
 
 
 def _report_edits(edits: list[Problem]) -> None:
-    print(
-        say("Edited since the run: {count}", count=len(edits))
-        if edits
-        else say("Nothing has been edited since the run.")
-    )
+    if not edits:
+        print(say("Nothing has been edited since the run."))
+        return
+    print(say("Edited since the run: {count}", count=len(edits)))
     for edit in edits[:MOST_LISTED]:
         print(f"  {edit}")
 
@@ -121,7 +128,7 @@ def check(arguments: Namespace) -> int:
     from xlmodel.workbook.audit import edits
     from xlmodel.workbook.audit.comparison_report import describe
 
-    book = SavedWorkbook(arguments.input)
+    book = SavedWorkbook(arguments.package)
     audits = edits.has_record(book) and not (arguments.set or arguments.policies)
     try:
         job = _open(arguments)
@@ -142,14 +149,11 @@ def check(arguments: Namespace) -> int:
         _print_notes(found.notes)
         _report_edits(found.edits)
         if found.rerun:
-            print(
-                say(
-                    "A rerun does not reproduce these results, written by version {version}:",
-                    version=found.version,
-                ),
-                *describe(found.rerun),
-                sep="\n",
+            heading = say(
+                "A rerun does not reproduce these results, written by version {version}:",
+                version=found.version,
             )
+            print(heading, *describe(found.rerun), sep="\n")
         else:
             print(say("A rerun reproduces these results."))
         return FAILURE if found.edits or found.rerun else SUCCESS
@@ -182,7 +186,7 @@ def trace(arguments: Namespace) -> int:
 
     job = _open(arguments)
     with speaking(job.language):
-        out = _destination(arguments, "trace")
+        out = _destination(arguments, job)
         pages, agree = trace_pages(job, arguments.policy_id, arguments.input.name)
         write_pages(pages, out)
         print(say("Wrote {file}", file=out))
@@ -204,14 +208,10 @@ def addin(arguments: Namespace) -> int:
     from udfs.addin import building, installing
 
     if arguments.action == "build":
-        if arguments.file.suffix.lower() != ".xlam" and not arguments.file.is_dir():
-            raise refusal(
-                str(arguments.file), "Give a name that ends in .xlam, or a folder that exists."
-            )
         building.build(arguments.file)
         print(f"Wrote {arguments.file}")
     elif arguments.action == "install":
-        print(f"Wrote {installing.install()}\nCompiling the kernels, which takes a minute or so.")
+        print(f"Wrote {installing.install()}\nCompiling the kernels, which takes a few minutes.")
         installing.warm_kernels()
         print("Start Excel, and press Self-test on the xlmodel tab.")
     else:

@@ -126,6 +126,8 @@ class ConditionalFormats(Logged):
 
 
 class ComRange(Logged):
+    plain = ("IndentLevel",)
+
     @property
     def Value2(self):
         rows = [[None if cell == "" else cell for cell in row] for row in self._uno.getDataArray()]

@@ -8,7 +8,6 @@ from xlmodel.models.registry import MODELS
 from xlmodel.tables import columns
 from xlmodel.tables.words import french_texts, squeeze
 from xlmodel.workbook.audit import comparison_report
-from xlmodel.workbook.report.pages import ALARMS
 
 
 def said_in_code():
@@ -49,11 +48,6 @@ def test_every_text_has_a_translation_and_none_is_left_over():
 
 def test_translations_keep_their_fields():
     assert [text for text, french in french_texts().items() if fields(text) != fields(french)] == []
-
-
-def test_french_alarms_turn_red():
-    for text in ("FAIL", "A CHECK FAILS", "INPUTS HAVE CHANGED: press Refresh"):
-        assert any(word in french_texts()[text] for word in ALARMS)
 
 
 def test_a_label_leads_back_to_its_own_key_in_both_languages():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import xlmodel
-from tests.support.books import assert_same, case_inputs, figures, frame, named_rows, save
+from tests.support.books import assert_same, case_inputs, figures, frame, named_rows, save, workbook
 from xlmodel.cli import main
 from xlmodel.workbook.report import record, results
 
@@ -115,3 +115,37 @@ def test_a_long_list_is_referred_to_by_name_and_hash(tmp_path, monkeypatch, caps
     assert command("run", out) == 2
     assert "policies has changed" in capsys.readouterr().err
     assert command("compare", out, tmp_path / "out.in.xlsx") == 1
+
+
+def test_any_long_file_is_refused_once_it_has_changed(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(results, "LARGEST_COPY_ROWS", 10)
+    inputs, file = case_inputs(), tmp_path / "rates.xlsx"
+    mortality = inputs.pop("mortality")
+    inputs["files"] = frame("name file sheet", ("mortality", file.name, "mine"))
+    workbook({"other": inputs["lapse"], "mine": mortality}).save(file)
+    out = run(inputs, tmp_path / "out.xlsx")
+    assert "mortality" not in openpyxl.load_workbook(out, read_only=True).defined_names
+    assert command("check", out) == 0
+
+    workbook({"mine": mortality.assign(male=mortality["male"] / 2)}).save(file)
+    assert command("run", out) == 2
+    assert "The file of mortality has changed" in capsys.readouterr().err
+    assert command("compare", out, tmp_path / "out.in.xlsx") == 1
+    assert "mortality, sha256" in capsys.readouterr().out
+    assert command("run", tmp_path / "out.in.xlsx", "--out", file) == 2
+
+
+@pytest.mark.parametrize("view", ["xlm_view_summary", "xlm_view_incomestatement"])
+def test_check_finds_a_figure_typed_over_a_link(case_results, tmp_path, capsys, view):
+    place = edited(case_results, tmp_path / "edited.xlsx", view, 2, 0, 12345)
+    assert command("check", tmp_path / "edited.xlsx") == 1
+    assert f"Edited since the run: 1\n  {place}: This figure was" in capsys.readouterr().out
+
+
+def test_a_long_list_with_dates_is_not_taken_for_changed(office, tmp_path, monkeypatch):
+    monkeypatch.setattr(record, "LARGEST_COPY_ROWS", 29)
+    inputs = case_inputs()
+    inputs["policies"] = pd.concat([inputs["policies"]] * 5).assign(id=range(30))
+    fresh = office.recalculated(run(inputs, tmp_path / "out.xlsx"), tmp_path / "fresh.xlsx")
+    summary = openpyxl.load_workbook(fresh, data_only=True, read_only=True)["Summary"]
+    assert summary["A5"].value == "Inputs are as they were run"

@@ -2,12 +2,11 @@
 
 import zipfile
 
-import openpyxl
 import pytest
 from openpyxl.workbook.defined_name import DefinedName
 
 import xlmodel
-from tests.support.books import CASE, case_inputs, frame, problems, save, workbook
+from tests.support.books import CASE, case_inputs, frame, problems, workbook
 from xlmodel.cli import main
 from xlmodel.workbook import package
 
@@ -47,7 +46,9 @@ FAULTS = {
 }
 
 
-def test_every_problem_is_listed_at_once_with_its_cell_and_fix(refused):
+@pytest.mark.parametrize("long_from", [0, 10**9], ids=["read ahead", "read in turn"])
+def test_every_problem_is_listed_at_once_with_its_cell_and_fix(refused, monkeypatch, long_from):
+    monkeypatch.setattr(package, "_LONG_SHEET_BYTES", long_from)
     book = workbook(case_inputs())
     for place, (value, _) in FAULTS.items():
         sheet, cell = place.split("!")
@@ -115,9 +116,11 @@ def test_an_oversized_workbook_is_refused_before_it_is_unpacked(refused, monkeyp
     assert "over 2 GB" in refused((CASE / "input.xlsx").read_bytes())
 
 
-def test_a_stray_cell_in_the_far_corner(refused):
+@pytest.mark.parametrize("sheet", ["lapse", "policies"])
+def test_a_stray_cell_in_the_far_corner(refused, monkeypatch, sheet):
+    monkeypatch.setattr(package, "_LONG_SHEET_BYTES", 0)
     book = workbook(case_inputs())
-    book["lapse"]["XFD1000000"] = 1
+    book[sheet]["XFD1000000"] = 1
     assert "stray cells" in refused(book)
 
 
@@ -128,19 +131,6 @@ def test_a_table_longer_than_a_sheet_is_never_cut_short(refused, monkeypatch):
 
 def test_the_input_is_never_the_destination(refused, tmp_path):
     assert "never rewritten" in refused(workbook(case_inputs()), "--out", str(tmp_path / "in.xlsx"))
-
-
-def test_a_failed_write_leaves_the_earlier_results(tmp_path, monkeypatch):
-    source, out = save(case_inputs(), tmp_path / "in.xlsx"), tmp_path / "out.xlsx"
-    openpyxl.Workbook().save(out)
-    before = out.read_bytes()
-
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr("os.fsync", full)
-    assert main(["run", str(source), "--out", str(out)]) == 2
-    assert (sorted(tmp_path.iterdir()), out.read_bytes()) == ([source, out], before)
 
 
 @pytest.mark.parametrize(

@@ -150,6 +150,10 @@ def test_what_is_ambiguous_names_the_setting_that_decides(key, text, setting, va
         (lambda text: text[:-25], "p.csv!M201: This line has"),
         (lambda text: text.replace(b"L00007", b'"L00007'), "p.csv!A8: A quotation mark"),
         (lambda text: text.replace(b"L00003,", b"L00003,X"), "p.csv!B4: 'X"),
+        (
+            lambda text: text[:-200] + text[-200:].replace(b",no\n", b',"no\n', 1),
+            "A quotation mark",
+        ),
         (lambda text: b"", "empty"),
         (lambda text: bytes(range(256)), "not text"),
         (lambda text: b"PAR1" + text, "cut short"),
@@ -158,3 +162,8 @@ def test_what_is_ambiguous_names_the_setting_that_decides(key, text, setting, va
 def test_damaged_files(tmp_path, damage, words):
     (tmp_path / "p.csv").write_bytes(damage(POLICIES.to_csv(index=False).encode()))
     assert words in problems(INPUTS | {"policies": tmp_path / "p.csv"})[0]
+
+
+def test_a_remark_over_several_lines(clean, tmp_path):
+    POLICIES.assign(remark="seen, and\nagreed, twice").to_csv(tmp_path / "p.csv", index=False)
+    assert_same(flows(policies=tmp_path / "p.csv"), clean, rtol=0)

@@ -6,7 +6,7 @@ import pytest
 
 import xlmodel
 from tests.support.books import assert_same, case_inputs, frame, public_file
-from xlmodel.models.reading import FileRequest
+from xlmodel.models.model import FileRequest
 from xlmodel.tables.cells import Conventions
 from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.reading import read_table

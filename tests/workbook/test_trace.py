@@ -5,6 +5,11 @@ import pytest
 import xlmodel
 from tests.support.books import case_inputs, figures, named_rows, random_book, save
 from xlmodel.cli import main
+from xlmodel.workbook.report.pages import EDITABLE, Page
+from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.trace import trace_pages
+from xlmodel.workbook.trace.expressions import Expression
+from xlmodel.workbook.trace.shared import put_comparison
 
 
 @pytest.mark.parametrize(
@@ -33,7 +38,22 @@ def test_a_loans_trace_recalculates_to_the_engines_values(seed, row, office, tmp
         assert book["Trace"]["B7"].value == pytest.approx(figures(alone)["best_estimate"], rel=1e-9)
 
 
-def test_an_unknown_id_gets_the_nearest(tmp_path, capsys):
-    source = save(case_inputs(), tmp_path / "in.xlsx")
-    assert main(["trace", str(source), "l-4", "--out", str(tmp_path / "trace.xlsx")]) == 2
-    assert "Did you mean L4?" in capsys.readouterr().err
+@pytest.mark.parametrize(("typed", "meant"), [("l-00042", "L00042"), ("42", "L00042")])
+def test_an_unknown_id_gets_the_nearest(typed, meant):
+    inputs = case_inputs()
+    inputs["policies"]["id"] = ["L01942", "L00042", "L42000", "A", "B", "C"]
+    with pytest.raises(xlmodel.InputError, match=f"Did you mean {meant}"):
+        trace_pages(open_job(inputs), typed, "")
+
+
+def test_only_a_cell_that_formulas_read_is_offered_for_editing():
+    pages, _ = trace_pages(open_job(case_inputs()), "L1", "")
+    blue = {block.area for block in pages[1].blocks if block.style.fill == EDITABLE.fill}
+    offered = {name for name, area in pages[1].names.items() if area in blue}
+    assert {"loan_capital", "loan_margin_loading"} <= offered
+    assert not {"loan_id", "loan_sex", "loan_claim_date"} & offered
+
+
+def test_a_figure_that_is_no_number_does_not_agree():
+    line = (Expression("A1", float("nan")), 1.0, None)
+    assert not put_comparison(Page("trace", "Trace"), {"Best estimate": line})

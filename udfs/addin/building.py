@@ -10,6 +10,7 @@ from pyopenvba import ExcelFile
 
 from udfs.addin.buttons import ribbon_xml
 from udfs.addin.vba import modules
+from xlmodel.tables.problems import refusal
 from xlmodel.workbook.writing import write_whole
 
 TEMPLATE = Path(xlwings.__file__).with_name("quickstart_addin_ribbon.xlam")
@@ -39,11 +40,22 @@ def addin_bytes() -> bytes:
     return content.getvalue()
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        message = f"It cannot be created: {error.strerror}. Ask IT for access."
+        raise refusal(str(path), message) from None
+
+
 def build(target: Path) -> None:
     """Write the add-in. Given a folder, write its sources instead, for review or manual import."""
-    if not target.is_dir():
+    if target.suffix.lower() == ".xlam":
         write_whole(target, addin_bytes())
         return
+    if target.suffix and not target.is_dir():
+        raise refusal(str(target), "Give a name that ends in .xlam, or a folder.")
+    make_folder(target)
     for name, source in modules().items():
         write_whole(target / f"{name}.bas", source.encode("ascii"))
     write_whole(target / "customUI.xml", ribbon_xml().encode())

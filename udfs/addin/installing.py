@@ -8,7 +8,7 @@ from pathlib import Path
 
 import xlwings
 
-from udfs.addin.building import addin_bytes
+from udfs.addin.building import addin_bytes, make_folder
 from xlmodel.models.registry import MODELS
 from xlmodel.tables.problems import refusal
 from xlmodel.workbook.sources import open_job
@@ -90,12 +90,7 @@ def install() -> Path:
     if where.script:
         files[where.script] = Path(xlwings.__file__).with_name(where.script.name).read_bytes()
     for path, content in files.items():
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise refusal(
-                str(path.parent), f"It cannot be created: {error.strerror}. Ask IT for access."
-            ) from None
+        make_folder(path.parent)
         write_whole(path, content)
     return where.addin
 

@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from udfs.declaring import Argument, ArgumentError, Form, Rows, argument, worksheet_function
+from udfs.declaring import (
+    Argument,
+    ArgumentError,
+    Form,
+    Rows,
+    argument,
+    numbers,
+    worksheet_function,
+)
 from xlmodel.basis.arrays import Flags, Floats
 from xlmodel.experience import credibility, whittaker
 from xlmodel.experience.kaplan_meier import survival_at
@@ -17,12 +25,6 @@ def _vector(name: str, help: str) -> Argument:
 
 def _range(name: str, help: str) -> Argument:
     return Argument(argument(name, TEXT, help), Form.RANGE)
-
-
-def _numbers(name: str, rows: Rows, low: float | None = None) -> Floats:
-    """NaN for a blank."""
-    cell = Argument(argument(name, NUMBER, "", None, low))
-    return np.array([[cell.read(each) for each in row] for row in rows], dtype=float)
 
 
 @worksheet_function(
@@ -54,7 +56,7 @@ def XLM_WHITTAKER(
     value_rows: Rows, weight_rows: Rows, down: float, across: float | None, order: int
 ) -> Rows:
     """The Whittaker-Henderson smoothing of a column or a grid."""
-    values, weights = _numbers("values", value_rows), _numbers("weights", weight_rows, 0)
+    values, weights = numbers("values", value_rows), numbers("weights", weight_rows, 0)
     if weights.shape not in (values.shape, (1, 1)):
         raise ArgumentError("weights: give a range of the same shape as the values.")
     if values.size > MOST_SMOOTHED_CELLS:
@@ -83,7 +85,7 @@ def XLM_WHITTAKER(
 )
 def XLM_CREDIBILITY(actual_rows: Rows, expected_rows: Rows, method: str) -> Rows:
     """For each entity, its credibility Z and its credible ratio of actual to expected."""
-    actual, expected = _numbers("actual", actual_rows, 0), _numbers("expected", expected_rows, 0)
+    actual, expected = numbers("actual", actual_rows, 0), numbers("expected", expected_rows, 0)
     if actual.shape != expected.shape:
         raise ArgumentError("expected: give a range of the same shape as actual.")
     if ((actual > 0) & ~(expected > 0)).any() or (np.isnan(actual) & (expected > 0)).any():

@@ -30,14 +30,9 @@ def XLM_RUN(output: str, *inputs: Rows) -> Rows:
         raise ArgumentError("inputs: give each name as text, then its range.")
     if len({name.lower() for name in names}) < len(names):
         raise ArgumentError("inputs: a name is given twice. Keep one.")
-    job = open_job(
-        {name: from_rows(rows, name) for name, rows in zip(names, inputs[1::2], strict=True)}
-    )
-    frame = job.run([output.lower()])[output.lower()]
+    tables = {name: from_rows(rows, name) for name, rows in zip(names, inputs[1::2], strict=True)}
+    job, output = open_job(tables), output.lower()
+    frame = job.run([output])[output]
     with speaking(job.language):
-        labels = [
-            column.label
-            for column in job.inputs.model.output(output.lower()).columns
-            if column.key in frame
-        ]
-        return [labels, *result_rows(frame)]
+        declared = job.inputs.model.output(output).columns
+        return [[column.label for column in declared if column.key in frame], *result_rows(frame)]

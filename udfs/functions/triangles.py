@@ -2,23 +2,25 @@
 
 import numpy as np
 
-from udfs.declaring import Argument, ArgumentError, Form, Rows, argument, worksheet_function
+from udfs.declaring import (
+    Argument,
+    ArgumentError,
+    Form,
+    Rows,
+    argument,
+    numbers,
+    worksheet_function,
+)
 from xlmodel.basis.arrays import Floats
 from xlmodel.experience.triangles import chain_ladder, ragged_cells
 from xlmodel.tables.columns import EUR
-from xlmodel.tables.raw import is_blank
 
 NO_ESTIMATE = "n/a"
 
 
 def _triangle(rows: Rows) -> Floats:
     """Without the empty rows and columns at the end of the range."""
-    cells = np.full((len(rows), max(map(len, rows))), np.nan)
-    for top, row in enumerate(rows):
-        for left, cell in enumerate(row):
-            if not is_blank(cell):
-                name = f"cumulative, row {top + 1}, column {left + 1}"
-                cells[top, left] = Argument(argument(name, EUR, "", low=0)).read(cell)
+    cells = numbers("cumulative", rows, 0)
     last_row, last_column = np.argwhere(~np.isnan(cells)).max(axis=0)
     return cells[: last_row + 1, : last_column + 1]
 

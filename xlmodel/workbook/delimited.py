@@ -26,7 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATORS = "\t;,|"
-_SAMPLE_LINES, _BLOCK_ROWS = 200, 20_000
+_SAMPLE_LINES, _BLOCK_ROWS, _LONGEST_REMARK_LINES = 200, 20_000, 20
 
 
 def _encoding(path: Path) -> str:
@@ -61,12 +61,22 @@ def _separator(lines: list[str]) -> str:
     return best if agreement(best)[0] else ";"
 
 
+def _swallows_rows(record: list[str], separator: str) -> bool:
+    """Whether a quoted field that runs over several lines holds rows, rather than a remark."""
+    fields = [field.splitlines() for field in record]
+    return any(
+        len(lines) > _LONGEST_REMARK_LINES
+        or any(line.count(separator) >= max(len(record) - 1, 1) for line in lines[1:])
+        for lines in fields
+    )
+
+
 def _records(file: io.TextIOBase, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
     """Each record with the line on which it starts, counted from 0."""
     reader, line = csv.reader(file, delimiter=separator, skipinitialspace=True), 0
     try:
         for record in reader:
-            if reader.line_num - line > 20:
+            if reader.line_num - line > 1 and _swallows_rows(record, separator):
                 raise csv.Error
             yield line, record
             line = reader.line_num
@@ -94,15 +104,9 @@ def _table(file: io.TextIOBase, name: str, findings: Findings) -> RawTable:
 
     blocks: list[pd.DataFrame] = []
     lines: list[Any] = []
-    ragged, block = [], first[skipped + 1 :]
+    ragged, block = list[tuple[int, int]](), first[skipped + 1 :]
     while block:
-        for line, record in block:
-            if (
-                len(record) != width
-                and filled(record)
-                and (len(record) < width or filled(record[width:]))
-            ):
-                ragged.append((line, len(record)))
+        ragged += [(line, len(r)) for line, r in block if len(r) != width and _is_ragged(r, width)]
         rows = [r if len(r) == width else (r + [""] * width)[:width] for _, r in block]
         blocks.append(pd.DataFrame(rows, dtype="str"))
         lines.append(np.array([line for line, _ in block]))
@@ -114,6 +118,11 @@ def _table(file: io.TextIOBase, name: str, findings: Findings) -> RawTable:
     return RawTable(
         headers[:width], cells, name, header_line, rows_at, range(width), decimal_mark=mark
     )
+
+
+def _is_ragged(record: list[str], width: int) -> bool:
+    """An empty row is not, nor are trailing separators."""
+    return bool(filled(record[width:] if len(record) >= width else record))
 
 
 def _refuse_ragged(

@@ -2,14 +2,17 @@
 
 from pathlib import Path
 
-from xlmodel.models.common import COLUMNS, FILES
+from xlmodel.models.common import COLUMNS, FILES, MODEL
 from xlmodel.models.model import Model
+from xlmodel.models.registry import MODELS
+from xlmodel.tables.cells import CellFault, Conventions, read_cell
 from xlmodel.tables.columns import Column, Kind
+from xlmodel.tables.problems import refusal
 from xlmodel.tables.reading import table_from_values
 from xlmodel.tables.table import Shape, Table
 from xlmodel.workbook.areas import Area
 from xlmodel.workbook.report.inputs import put_settings, put_side_by_side
-from xlmodel.workbook.report.pages import EDITABLE, GENERAL, REMARK, TITLE, Choices, Page
+from xlmodel.workbook.report.pages import EDITABLE, REMARK, TITLE, Choices, Page
 from xlmodel.workbook.report.tables import put_table
 from xlmodel.workbook.writing import write_pages
 
@@ -40,13 +43,8 @@ def _settings_page(model: Model, given: dict[str, object]) -> Page:
     declared = {column.key: column for column in model.settings if column.key != "policies_hash"}
     values = {key: given.get(key, None if c.required else c.default) for key, c in declared.items()}
     area = put_settings(page, _TOP, 0, values, declared, EDITABLE, "settings").area
-    put_table(page, _TOP, 2, ["unit", "help"], [], [GENERAL] * 2, [True, True])
-    page.put(
-        _TOP + 1,
-        2,
-        [[column.unit.label or None, column.help] for column in declared.values()],
-        REMARK,
-    )
+    helps = [[column.unit.label or None, column.help] for column in declared.values()]
+    put_table(page, _TOP, 2, ["unit", "help"], helps, style=REMARK)
     page.widths |= {2: 10, 3: 100}
     for row, column in enumerate(declared.values(), start=1):
         _offer_choices(page, area.cell(row, 1), column)
@@ -59,9 +57,8 @@ def _tables_page(title: str, tables: list[Table]) -> Page:
         "Each table is a named range. To add rows, insert cells inside it. The Guide sheet "
         "explains the columns.",
     )
-    for table, written in zip(
-        tables, put_side_by_side(page, _TOP, 0, tables, EDITABLE).values(), strict=True
-    ):
+    placed = put_side_by_side(page, _TOP, 0, tables, EDITABLE)
+    for table, written in zip(tables, placed.values(), strict=True):
         for position, key in enumerate(table.frame):
             _offer_choices(page, written.area.column(position), table.columns[key])
         if len(tables) == 1 and table.declared.shape is Shape.POLICIES:
@@ -84,9 +81,17 @@ def guide_page(model: Model, title: str) -> Page:
                 for c in table.columns
                 if c.key != "hash"
             ]
-    put_table(page, _TOP, 0, ["range", "column", "unit", "help"], rows, [GENERAL] * 4, [True] * 4)
+    put_table(page, _TOP, 0, ["range", "column", "unit", "help"], rows)
     page.widths[3] = 120
     return page
+
+
+def model_named(name: str) -> Model:
+    """As the `model` setting reads it."""
+    try:
+        return MODELS[read_cell(name, MODEL, Conventions())]
+    except CellFault as fault:
+        raise refusal("model", str(fault)) from None
 
 
 def example_pages(model: Model) -> list[Page]:

@@ -3,46 +3,43 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from xlmodel.models.reading import FileRequest
+import pandas as pd
+import pyarrow
+from python_calamine import CalamineError, CalamineWorkbook
+
+from xlmodel.models.model import FileRequest
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.raw import RawTable, from_frame
 from xlmodel.tables.words import say, squeeze
 from xlmodel.workbook import official
 from xlmodel.workbook.delimited import read_delimited
-from xlmodel.workbook.package import COMPOUND_FILE
+from xlmodel.workbook.package import COMPOUND_FILE, encrypted_or_old, unreadable
 from xlmodel.workbook.ranges import Rows
-from xlmodel.workbook.saved import SavedWorkbook, unreadable
+from xlmodel.workbook.saved import SavedWorkbook
 
 
 def _parquet(path: Path) -> RawTable:
-    import pandas as pd
-    import pyarrow
-
     try:
-        return from_frame(
-            pd.read_parquet(path, to_pandas_kwargs={"date_as_object": False}), path.name
-        )
+        frame = pd.read_parquet(path, to_pandas_kwargs={"date_as_object": False})
     except (pyarrow.ArrowException, OSError):
-        raise refusal(
-            path.name, say("This Parquet file is cut short or damaged. Export it again.")
-        ) from None
+        message = say("This Parquet file is cut short or damaged. Export it again.")
+        raise refusal(path.name, message) from None
+    return from_frame(frame, path.name)
 
 
 def _old_workbook(path: Path) -> tuple[list[str], Callable[[str], Rows]]:
     """An Excel 97-2003 file, as some official tables still are. Its error cells read as blanks."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
     except CalamineError:
-        raise refusal(
-            path.name,
-            say("This workbook is encrypted or damaged. Save it as .xlsx with no password."),
-        ) from None
-    return book.sheet_names, lambda name: book.get_sheet_by_name(name).to_python(
-        skip_empty_area=False
-    )
+        message = say("This workbook is encrypted or damaged. Save it as .xlsx with no password.")
+        raise refusal(path.name, message) from None
+
+    def cells_of(name: str) -> Rows:
+        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+    return book.sheet_names, cells_of
 
 
 def _range_for(wanted: str, book: SavedWorkbook) -> str | None:
@@ -60,13 +57,7 @@ def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
         return _parquet(path)
     if start == COMPOUND_FILE:
         if request.name == "policies":
-            raise refusal(
-                path.name,
-                say(
-                    "This workbook is encrypted, or in the old .xls format. Save it as .xlsx "
-                    "with no password."
-                ),
-            )
+            raise encrypted_or_old(path)
         return official.sheet_table(request, path.name, *_old_workbook(path), None)
     if start == b"PK\x03\x04" or path.suffix.lower() in (".xlsx", ".xlsm"):
         book = SavedWorkbook(path)

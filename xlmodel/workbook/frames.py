@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from xlmodel.models.reading import FileRequest
+from xlmodel.models.model import FileRequest
 from xlmodel.tables.problems import Findings, Place, refusal
 from xlmodel.tables.raw import RawTable, from_frame, from_pairs, from_rows
 from xlmodel.tables.words import say

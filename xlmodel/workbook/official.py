@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from xlmodel.models.reading import FileRequest
+from xlmodel.models.model import FileRequest
 from xlmodel.tables.cells import as_text
 from xlmodel.tables.problems import refusal
 from xlmodel.tables.raw import RawTable, from_rows, is_blank
@@ -94,18 +94,17 @@ def chosen_columns(table: RawTable, request: FileRequest) -> RawTable:
     names = [name.strip() for name in (request.column or "").split(",")]
     headers = [as_text(header) for header in table.headers]
     positions = {squeeze(header): position for position, header in enumerate(headers) if position}
+    if len(names) > 2:
+        raise refusal(request.place, say("Name one column, or two for men then women."))
     for name in names:
-        if squeeze(name) not in positions or len(names) > 2:
-            guess = nearest(name, headers[1:])
-            raise refusal(
-                request.place,
-                say(
-                    "{file} has no column '{name}'. Did you mean {guess}?",
-                    file=table.sheet,
-                    name=name,
-                    guess=guess,
-                ),
+        if squeeze(name) not in positions:
+            message = say(
+                "{file} has no column '{name}'. Did you mean {guess}?",
+                file=table.sheet,
+                name=name,
+                guess=nearest(name, headers[1:]),
             )
+            raise refusal(request.place, message)
     kept = [0, *(positions[squeeze(name)] for name in names)]
     cells = table.cells[kept].set_axis(range(len(kept)), axis=1)
     values = ["rate"] if len(names) == 1 else ["male", "female"]

@@ -1,34 +1,46 @@
-"""What a saved workbook's XML says beyond its values: names, tables and faulty cells.
+"""An .xlsx file: its names and tables from its XML, and its values from python-calamine.
 
-python-calamine reads the values fast, but it shows no names and turns error cells into blanks.
+Nothing here imports pandas, so that a long sheet can be read while pandas loads.
 """
 
 import posixpath
-import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+
 from xlmodel.basis.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
-from xlmodel.tables.problems import Place, refusal
-from xlmodel.tables.raw import CellError
+from xlmodel.tables.problems import InputError, Place, refusal
 from xlmodel.tables.words import say
-from xlmodel.workbook.areas import cell_position
-from xlmodel.workbook.ranges import NamedRange, defined_name, excel_table
+from xlmodel.workbook.names import NamedRange, defined_name, excel_table
+from xlmodel.workbook.scanning import scan
 
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 """The first bytes of an encrypted workbook, and of an Excel 97-2003 one."""
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ElementTree.ParseError, RuntimeError)
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, KeyError, ElementTree.ParseError),
+    *(RuntimeError, StopIteration, CalamineError),
+)
+_LONG_SHEET_BYTES = 1 << 22
 
-_CHUNK_BYTES = 1 << 23
-_CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
-_ADDRESS = re.compile(rb"""\br=["']([A-Z]+\d+)""")
-_TYPE = re.compile(rb"""\bt=["'](\w+)""")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
-_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?(?:/>|>([^<]*)<)")
-_FILLED_FAR_RIGHT = re.compile(rb' r="([A-Z]{2,3})\d+"[^>]*[^/]>')
+Sheet = tuple[CalamineSheet, dict[tuple[int, int], str]]
+"""Its values, and the code of each faulty cell."""
+
+
+def unreadable(path: Path, error: OSError) -> str:
+    if isinstance(error, FileNotFoundError):
+        return say("There is no file {path}. Check its name and folder.", path=path)
+    return say("{path} cannot be read: {reason}.", path=path, reason=error.strerror)
+
+
+def encrypted_or_old(path: Path) -> InputError:
+    message = say(
+        "This workbook is encrypted, or in the old .xls format. Save it as .xlsx with no password."
+    )
+    return refusal(path.name, message)
 
 
 class Package:
@@ -36,26 +48,27 @@ class Package:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        with path.open("rb") as file:
-            if file.read(len(COMPOUND_FILE)) == COMPOUND_FILE:
-                message = say(
-                    "This workbook is encrypted, or in the old .xls format. Save it as .xlsx "
-                    "with no password."
-                )
-                raise refusal(path.name, message)
+        self._values: CalamineWorkbook | None = None
+        self._ahead: dict[str, Future[Sheet]] = {}
         try:
+            with path.open("rb") as file:
+                if file.read(len(COMPOUND_FILE)) == COMPOUND_FILE:
+                    raise encrypted_or_old(path)
             with zipfile.ZipFile(path) as archive:
-                if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+                self._sizes = {part.filename: part.file_size for part in archive.infolist()}
+                if sum(self._sizes.values()) > MAX_UNPACKED_BYTES:
                     message = say(
                         "This workbook unpacks to over 2 GB. Move the policies to a CSV or "
                         "Parquet file."
                     )
                     raise refusal(path.name, message)
                 self._read_index(archive)
-        except (*DAMAGE, StopIteration):
-            raise self.damaged() from None
+        except OSError as error:
+            raise refusal(path.name or str(path), unreadable(path, error)) from None
+        except _DAMAGE:
+            raise self._damaged() from None
 
-    def damaged(self) -> Exception:
+    def _damaged(self) -> InputError:
         message = say(
             "This is not an Excel workbook, or it is cut short or damaged. Save it again as .xlsx."
         )
@@ -65,10 +78,10 @@ class Package:
         main = next(part for kind, part in _links(archive, "").values() if kind == "officeDocument")
         book, links = ElementTree.fromstring(archive.read(main)), _links(archive, main)
         self.sheet_parts = {
-            sheet.attrib["name"]: links[
-                next(v for k, v in sheet.attrib.items() if k.endswith("}id"))
-            ][1]
+            sheet.attrib["name"]: links[link][1]
             for sheet in book.iterfind("{*}sheets/{*}sheet")
+            for key, link in sheet.attrib.items()
+            if key.endswith("}id")
         }
         self.dates_from_1904 = _is_on(book, "workbookPr", "date1904")
         # Libraries that write formulas without calculating them ask for this, and store 0.
@@ -86,63 +99,41 @@ class Package:
             local_to = sheets[int(scope)] if scope and int(scope) < len(sheets) else None
             self.ranges.append(defined_name(name.attrib["name"], text, local_to, tables, sheets))
 
-    def _rows_of_xml(self, sheet: str) -> Iterator[bytes]:
-        """A sheet's XML, in pieces that end with a row."""
-        with zipfile.ZipFile(self.path) as archive, archive.open(self.sheet_parts[sheet]) as part:
-            rest = b""
-            while chunk := part.read(_CHUNK_BYTES):
-                whole, end, rest = (rest + chunk).rpartition(b"row>")
-                yield whole + end
+    def _opened(self) -> CalamineWorkbook:
+        with self.path.open("rb") as file:
+            return CalamineWorkbook.from_filelike(file)
 
-    def faulty_cells(self, sheet: str) -> dict[tuple[int, int], CellError]:
-        """Error cells, and formulas with no stored value. Refuses a sheet too large to hold."""
-        faults: dict[tuple[int, int], CellError] = {}
-        rows, columns = 0, 26
-        try:
-            for xml in self._rows_of_xml(sheet):
-                if any(sign in xml for sign in (b"<f", b":f>", b":f ", b'"e"', b"'e'")):
-                    faults.update(self._faults_in(xml))
-                far_right = set(_FILLED_FAR_RIGHT.findall(xml))
-                columns = max(
-                    [columns, *(cell_position(f"{c.decode()}1")[1] + 1 for c in far_right)]
-                )
-                if (last := xml.rfind(b"</c>")) > 0 and (
-                    address := _ADDRESS.search(xml, xml.rfind(b"<c ", 0, last))
-                ):
-                    rows = cell_position(address[1].decode())[0] + 1
-        except DAMAGE:
-            raise self.damaged() from None
-        if rows * columns > MAX_SHEET_CELLS:
+    def _read(self, name: str, *, alone: bool = False) -> Sheet:
+        """`alone` shares nothing with the reading of another sheet."""
+        with zipfile.ZipFile(self.path) as archive, archive.open(self.sheet_parts[name]) as part:
+            found = scan(part, self._never_calculated)
+        if found.rows * found.columns > MAX_SHEET_CELLS:
             message = say(
                 "This sheet spreads over {rows} rows and {columns} columns. Clear its stray "
                 "cells, or move the policies to a CSV file.",
-                rows=rows,
-                columns=columns,
+                rows=found.rows,
+                columns=found.columns,
             )
-            raise refusal(Place(sheet), message)
-        return faults
+            raise refusal(Place(name), message)
+        if alone:
+            return self._opened().get_sheet_by_name(name), found.faults
+        self._values = self._values or self._opened()
+        return self._values.get_sheet_by_name(name), found.faults
 
-    def _faults_in(self, xml: bytes) -> Iterator[tuple[tuple[int, int], CellError]]:
-        for attributes, body in _CELL.findall(xml):
-            if b'"e"' not in attributes and b"'e'" not in attributes and not _FORMULA.search(body):
-                continue
-            address, kind, value = (
-                _ADDRESS.search(attributes),
-                _TYPE.search(attributes),
-                _VALUE.search(body),
-            )
-            stored = value[1] or b"" if value else None
-            is_text = kind is not None and kind[1] in (b"str", b"inlineStr")
-            if address is None:
-                raise self.damaged()
-            if kind and kind[1] == b"e":
-                yield cell_position(address[1].decode()), CellError((stored or b"#N/A").decode())
-            elif (
-                (stored is None and b"is>" not in body)
-                or (stored == b"" and not is_text)
-                or (stored == b"0" and self._never_calculated)
-            ):
-                yield cell_position(address[1].decode()), CellError()
+    def read_ahead(self, name: str) -> None:
+        """If the range of that name is on a long sheet, start reading it in another thread."""
+        for sheet in {n.area.sheet for n in self.ranges if n.area and n.name.lower() == name}:
+            if self._sizes.get(self.sheet_parts[sheet], 0) > _LONG_SHEET_BYTES:
+                self._ahead[sheet] = ThreadPoolExecutor(1).submit(self._read, sheet, alone=True)
+
+    def sheet(self, name: str) -> Sheet:
+        ahead = self._ahead.pop(name, None)
+        if ahead and not ahead.exception():  # A fault is met again below, in the user's language.
+            return ahead.result()
+        try:
+            return self._read(name)
+        except _DAMAGE:
+            raise self._damaged() from None
 
 
 def _is_on(book: ElementTree.Element, tag: str, attribute: str) -> bool:

@@ -1,52 +1,18 @@
 """Inputs read from named ranges and Excel tables, whether the workbook is on disk or open."""
 
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from xlmodel.models.reading import FileRequest
+from xlmodel.models.model import FileRequest
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.raw import RawTable, from_rows, is_blank
 from xlmodel.tables.words import say, squeeze
-from xlmodel.workbook.areas import Area, parse_area
+from xlmodel.workbook.areas import Area
+from xlmodel.workbook.names import NamedRange
 
 Rows = Sequence[Sequence[Any]]
-
-
-@dataclass(frozen=True)
-class NamedRange:
-    name: str
-    refers_to: str
-    area: Area | None  # None if the name is no plain range
-    table: str | None = None  # the Excel table that it is, or stands for
-    local_to: str | None = None
-    has_totals: bool = False  # An Excel table's totals row lies just below its area.
-
-
-def excel_table(name: str, sheet: str, cells: str, *, has_totals: bool) -> NamedRange:
-    area = parse_area(cells, sheet)
-    area = area and area.resized(rows=area.rows - has_totals)
-    return NamedRange(name, f"{sheet}!{cells}", area, table=name, has_totals=has_totals)
-
-
-def defined_name(
-    name: str,
-    formula: str,
-    local_to: str | None,
-    tables: Mapping[str, NamedRange],
-    sheets: Sequence[str],
-) -> NamedRange:
-    """A name for a plain range, or for one of `tables`, which are keyed in lower case."""
-    formula = formula.removeprefix("=")
-    if table := tables.get(re.sub(r"\[(#All)?\]$", "", formula).lower()):
-        return replace(table, name=name, local_to=local_to)
-    area = parse_area(formula)
-    return NamedRange(
-        name, formula, area if area and area.sheet in sheets else None, local_to=local_to
-    )
 
 
 def filled(row: Sequence[Any]) -> int:
@@ -85,14 +51,12 @@ class RangeSource(ABC):
         chosen = [named for named in same if named.local_to is None] or same
         if len({named.area for named in chosen}) > 1:
             places = ", ".join(f"{named.name} ({named.refers_to})" for named in chosen)
-            raise refusal(
-                self.label,
-                say(
-                    "Several ranges could be {name}: {places}. Rename all but one.",
-                    name=name,
-                    places=places,
-                ),
+            message = say(
+                "Several ranges could be {name}: {places}. Rename all but one.",
+                name=name,
+                places=places,
             )
+            raise refusal(self.label, message)
         return chosen[0]
 
     def area_of(self, name: str) -> Area:
@@ -107,30 +71,25 @@ class RangeSource(ABC):
             raise refusal(self.label, message)
         return named.area
 
+    def around(self, area: Area) -> Rows:
+        """The area, with the row below it and the column to its right."""
+        return self.cells(area.resized(area.rows + 1, area.columns + 1))
+
     def read(self, name: str, findings: Findings) -> RawTable:
-        area = self.area_of(name)
+        named, area = self.find(name), self.area_of(name)
         self.names_read += (name,)
-        around = self.cells(area.resized(area.rows + 1, area.columns + 1))
+        around = self.around(area)
         wide = bool(around) and len(around[0]) > area.columns
         rows = [row[: area.columns] for row in around[: area.rows]] if wide else around[: area.rows]
-        skipped = 0 if self.find(name).table else header_index(rows)
-        has_totals = self.find(name).has_totals or name.startswith("out_")
-        if len(around) > area.rows and not has_totals:
+        skipped = 0 if named.table else header_index(rows)
+        if len(around) > area.rows and not (named.has_totals or name.startswith("out_")):
             self._refuse_row_below(name, area, around[area.rows][: area.columns], findings)
+        header = area.moved(skipped)
         if wide and squeeze(name) != "settings":
-            self._report_column_beside(
-                name,
-                area.moved(skipped),
-                [row[-1] for row in around[skipped : skipped + 2]],
-                findings,
-            )
-        return from_rows(
-            rows[skipped:],
-            area.sheet,
-            area.top + skipped,
-            area.left,
-            dates_from_1904=self.dates_from_1904,
-        )
+            beside = [row[-1] for row in around[skipped : skipped + 2]]
+            self._note_column_beside(name, header, beside, findings)
+        corner = header.sheet, header.top, header.left
+        return from_rows(rows[skipped:], *corner, dates_from_1904=self.dates_from_1904)
 
     def _is_named(self, cell: Area) -> bool:
         areas = (
@@ -154,7 +113,7 @@ class RangeSource(ABC):
                 findings.refuse(cell.place, message)
                 return
 
-    def _report_column_beside(
+    def _note_column_beside(
         self, name: str, area: Area, top: Sequence[Any], findings: Findings
     ) -> None:
         if filled(top) == 2 and not self._is_named(cell := area.cell(0, area.columns)):
@@ -168,6 +127,5 @@ class RangeSource(ABC):
     def read_file(self, request: FileRequest, findings: Findings) -> RawTable:
         from xlmodel.workbook.files import read_file  # Late: that module builds on this one.
 
-        return read_file(
-            request, None if Path(request.file).is_absolute() else self.folder, findings
-        )
+        folder = None if Path(request.file).is_absolute() else self.folder
+        return read_file(request, folder, findings)

@@ -3,31 +3,18 @@
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook
-
-from xlmodel.tables.problems import refusal
-from xlmodel.tables.words import say
+from xlmodel.tables.raw import CellError
 from xlmodel.workbook.areas import Area
 from xlmodel.workbook.package import Package
 from xlmodel.workbook.ranges import RangeSource, Rows
 
 
-def unreadable(path: Path, error: OSError) -> str:
-    if isinstance(error, FileNotFoundError):
-        return say("There is no file {path}. Check its name and folder.", path=path)
-    return say("{path} cannot be read: {reason}.", path=path, reason=error.strerror)
-
-
 class SavedWorkbook(RangeSource):
-    def __init__(self, path: Path) -> None:
-        try:
-            self._package = Package(path)
-        except OSError as error:
-            raise refusal(path.name, unreadable(path, error)) from None
-        self.path, self.label = path, path.name
-        self.ranges, self.dates_from_1904 = self._package.ranges, self._package.dates_from_1904
-        self.sheets = list(self._package.sheet_parts)
-        self._values: CalamineWorkbook | None = None
+    def __init__(self, file: Path | Package) -> None:
+        self._package = package = file if isinstance(file, Package) else Package(file)
+        self.path, self.label = package.path, package.path.name
+        self.ranges, self.dates_from_1904 = package.ranges, package.dates_from_1904
+        self.sheets = list(package.sheet_parts)
         self._sheet: tuple[str, list[list[Any]]] | None = None
 
     @property
@@ -38,23 +25,16 @@ class SavedWorkbook(RangeSource):
         """Every cell from A1. The last sheet read is kept, since inputs often share one."""
         if self._sheet is None or self._sheet[0] != name:
             self._sheet = None
-            faults = self._package.faulty_cells(name)
-            try:
-                with self.path.open("rb") as file:
-                    self._values = self._values or CalamineWorkbook.from_filelike(file)
-                rows: list[list[Any]] = self._values.get_sheet_by_name(name).to_python(
-                    skip_empty_area=False
-                )
-            except CalamineError:
-                raise self._package.damaged() from None
+            values, faults = self._package.sheet(name)
+            rows: list[list[Any]] = values.to_python(skip_empty_area=False)
             if faults:
                 height, width = (max(position) + 1 for position in zip(*faults, strict=True))
                 width = max(width, len(rows[0]) if rows else 0)
                 rows += [[] for _ in range(height - len(rows))]
                 for row in rows:
                     row += [""] * (width - len(row))
-                for (top, left), fault in faults.items():
-                    rows[top][left] = fault
+                for (top, left), code in faults.items():
+                    rows[top][left] = CellError(code)
             self._sheet = name, rows
         return self._sheet[1]
 

@@ -1,16 +1,15 @@
 """Results written as a workbook of their own."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
+from xlmodel.models.model import FileRequest, Inputs
 from xlmodel.models.results import Results
-from xlmodel.tables.problems import refusal
+from xlmodel.tables.problems import Place, refusal
 from xlmodel.tables.words import say
 from xlmodel.workbook.report.results import Destination, results_pages
 from xlmodel.workbook.writing import write_pages
-
-_ONE_TABLE = (".csv", ".txt", ".parquet")
-"""Files whose name is enough to find a table again."""
 
 
 def check_destination(out: Path, *inputs: Path) -> None:
@@ -25,23 +24,24 @@ def check_destination(out: Path, *inputs: Path) -> None:
         )
 
 
+def input_files(inputs: Inputs, source: Path) -> dict[str, Path]:
+    """The file that each input was read from, where that is not `source`."""
+    return {name: source.parent / Path(r.file).expanduser() for name, r in inputs.files.items()}
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # On another drive.
+        return str(path.resolve())
+
+
 def save_results(results: Results, source: Path, out: Path) -> None:
-    files = {name: source.parent / each.file for name, each in results.inputs.files.items()}
-    check_destination(out, source, *files.values())
-
-    def reference(path: Path) -> str:
-        try:
-            return Path(os.path.relpath(path.resolve(), out.resolve().parent)).as_posix()
-        except ValueError:  # On another drive.
-            return str(path.resolve())
-
-    destination = Destination(
-        source.name,
-        policies_file=reference(files.get("policies", source)),
-        files={
-            name: reference(path)
-            for name, path in files.items()
-            if path.suffix.lower() in _ONE_TABLE
-        },
-    )
-    write_pages(results_pages(results, destination), out)
+    requests = {"policies": FileRequest("policies", "", Place(source.name)), **results.inputs.files}
+    paths = {"policies": source} | input_files(results.inputs, source)
+    files = {
+        name: replace(request, file=_seen_from(out.parent, paths[name]))
+        for name, request in requests.items()
+        if request.name == name  # Otherwise it was carried from an output of an earlier run.
+    }
+    write_pages(results_pages(results, Destination(source.name, files=files)), out)

@@ -9,7 +9,7 @@ from xlmodel.models.results import Job, load
 from xlmodel.workbook.frames import Frames
 from xlmodel.workbook.saved import SavedWorkbook
 
-InputSource = str | os.PathLike[str] | Mapping[str, Any]
+InputSource = str | os.PathLike[str] | Mapping[str, Any] | SavedWorkbook
 
 
 def open_job(
@@ -21,6 +21,8 @@ def open_job(
     overrides = dict(settings or {})
     if policies is not None:
         overrides |= {"policies_file": str(Path(policies).absolute()), "policies_hash": None}
+    if isinstance(source, Mapping):
+        return load(Frames(source), overrides)
     return load(
-        Frames(source) if isinstance(source, Mapping) else SavedWorkbook(Path(source)), overrides
+        source if isinstance(source, SavedWorkbook) else SavedWorkbook(Path(source)), overrides
     )

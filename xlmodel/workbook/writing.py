@@ -16,12 +16,10 @@ from xlmodel.tables.problems import refusal
 from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
 from xlmodel.workbook.report.pages import (
-    ALARMS,
     CHART_PREFIX,
     FAILED,
     GENERAL,
     PALE_GREY,
-    STATUS,
     Block,
     Drawing,
     Formula,
@@ -30,6 +28,7 @@ from xlmodel.workbook.report.pages import (
     serial,
 )
 
+MOST_LABELS = 16
 _CHART_TYPES = {
     ChartKind.LINES: {"type": "line"},
     ChartKind.COLUMNS: {"type": "column"},
@@ -42,6 +41,11 @@ _CHART_TYPES = {
 
 def _corners(area: Area) -> tuple[int, int, int, int]:
     return area.top, area.left, area.top + area.rows - 1, area.left + area.columns - 1
+
+
+def _as_filed(formula: Formula) -> str:
+    """A file marks the functions that came after Excel 2007, of which we use one."""
+    return formula.text.replace("UNICODE(", "_xlfn.UNICODE(")
 
 
 class _Writer:
@@ -57,7 +61,7 @@ class _Writer:
             "text_wrap": style.wrap,
             "valign": "vcenter" if style.wrap else None,
             "align": "right" if style.right else None,
-            "indent": int(style.right),
+            "indent": int(style.right or style.indented),
             "top": int(style.top_rule),
             "num_format": number_format,
         }
@@ -65,27 +69,22 @@ class _Writer:
 
     def block(self, sheet: Any, block: Block) -> None:
         formats = [self.format(block.style, each) for each in block.formats]
+        columns = range(block.area.left, block.area.left + block.area.columns)
         for row, cells in enumerate(block.rows, start=block.area.top):
-            for column, (cell, shown) in enumerate(
-                zip(cells, formats, strict=True), block.area.left
-            ):
-                if isinstance(cell, str):
+            for column, cell, shown in zip(columns, cells, formats, strict=True):
+                if isinstance(cell, float):
+                    sheet.write_number(row, column, cell, shown)
+                elif isinstance(cell, str):
                     sheet.write_string(row, column, cell, shown)
                 elif isinstance(cell, Formula):
                     value = serial(cell.value) if isinstance(cell.value, date) else cell.value
-                    sheet.write_formula(row, column, cell.text, shown, value)
-                elif isinstance(cell, date) and block.formats[column - block.area.left] == GENERAL:
-                    sheet.write_datetime(
-                        row, column, cell, self.format(block.style, DATE.number_format)
-                    )
+                    sheet.write_formula(row, column, _as_filed(cell), shown, value)
+                elif isinstance(cell, date) and block.formats[column - columns.start] == GENERAL:
+                    sheet.write(row, column, cell, self.format(block.style, DATE.number_format))
                 else:
                     sheet.write(row, column, cell, shown)
-        if block.style == STATUS:
-            corner = block.area.cell(0, 0).cells
-            alarm = "=OR({})".format(
-                ",".join(f'ISNUMBER(FIND("{word}",{corner}))' for word in ALARMS)
-            )
-            rule = {"type": "formula", "criteria": alarm, "format": self.format(FAILED, "")}
+        if block.alarm:
+            rule = {"type": "formula", "criteria": block.alarm, "format": self.format(FAILED, "")}
             sheet.conditional_format(*_corners(block.area), rule)
 
     def drawing(self, sheet: Any, drawing: Drawing, name: str) -> None:
@@ -126,6 +125,8 @@ class _Writer:
         }
         if drawing.kind is ChartKind.BARS:
             along["interval_unit"] = 1  # Every bar keeps its name.
+        elif drawing.kind is ChartKind.LINES:
+            along["interval_unit"] = data.rows // MOST_LABELS + 1
         chart.set_x_axis(values if drawing.kind is ChartKind.BARS else along)
         chart.set_y_axis(along if drawing.kind is ChartKind.BARS else values)
         chart.set_title({"name": drawing.title, "name_font": {"size": 11}})

@@ -27,12 +27,16 @@ class Side:
     label: str
     inputs: Inputs
     outputs: dict[str, pd.DataFrame]
-    policies_hash: str | None  # if the list that these results refer to is no longer there
+    lost: Mapping[str, str]  # the hash of each table whose file is gone or has changed
 
     @property
     def figures(self) -> Mapping[str, Any]:
         summary = self.outputs.get("out_summary", pd.DataFrame())
         return dict(zip(summary.get("name", ()), summary.get("value", ()), strict=False))
+
+    def hash_of(self, name: str) -> str | None:
+        table = self.inputs.tables.get(name)
+        return self.lost.get(name) or (fingerprint(table.frame) if table else None)
 
 
 @dataclass(frozen=True)
@@ -67,20 +71,16 @@ def read_side(book: RangeSource, progress: Progress = no_progress, *, rerun: boo
     findings = Findings()
     try:
         inputs = local(read_inputs(book, {}, findings))
-        outputs, settings = {} if rerun else stored_outputs(book, inputs.model), inputs.settings
-        of_the_list = (settings.place("policies_file"), settings.place("policies_hash"))
-        if (
-            outputs
-            and settings.get("policies_hash")
-            and any(p.place in of_the_list for p in findings.problems)
-        ):
-            return Side(
-                book.label, inputs.with_tables(policies=None), outputs, settings["policies_hash"]
-            )
+        outputs = {} if rerun else stored_outputs(book, inputs.model)
+        lost = {
+            name: request.hash
+            for name, request in inputs.files.items()
+            if request.hash and not request.matches(inputs.tables.get(name))
+        }
+        if outputs and lost:
+            return Side(book.label, inputs, outputs, lost)
         findings.stop_if_any()
-        return Side(
-            book.label, inputs, outputs or dict(prepare(inputs).run(progress=progress)), None
-        )
+        return Side(book.label, inputs, outputs or dict(prepare(inputs).run(progress=progress)), {})
     except InputError as error:
         raise InputError(
             (_in_workbook(book.label, problem) for problem in error.problems), error.language
@@ -88,23 +88,27 @@ def read_side(book: RangeSource, progress: Progress = no_progress, *, rerun: boo
 
 
 def _input_differences(old: Side, new: Side) -> list[Difference]:
-    if not (old.policies_hash or new.policies_hash):
-        return input_differences(old.inputs, new.inputs)
-    before, after = (
-        side.policies_hash or fingerprint(side.inputs.tables["policies"].frame)
-        for side in (old, new)
-    )
-    others = input_differences(
-        old.inputs.with_tables(policies=None), new.inputs.with_tables(policies=None)
-    )
-    return [
-        *others,
-        *(
-            [Difference("policies", CHANGED, "", "sha256", before, after)]
-            if before != after
-            else []
-        ),
-    ]
+    """A lost table is compared by its hash alone."""
+    lost = dict.fromkeys([*old.lost, *new.lost])
+    found = input_differences(old.inputs.with_tables(**lost), new.inputs.with_tables(**lost))
+    for name in lost:
+        if old.hash_of(name) != new.hash_of(name):
+            found.append(
+                Difference(name, CHANGED, "", "sha256", old.hash_of(name), new.hash_of(name))
+            )
+    return found
+
+
+def _attribution(old: Side, new: Side, progress: Progress) -> pd.DataFrame:
+    for side in (old, new):
+        for name in side.lost:
+            message = say(
+                "The file of its {name} is missing or has changed, so it cannot be run again. "
+                "Restore the file.",
+                name=name,
+            )
+            raise refusal(side.label, message)
+    return attribute(old.inputs, new.inputs, (old.figures, new.figures), progress)
 
 
 def compare(
@@ -126,16 +130,6 @@ def compare(
                 without_language(each, model, language)
                 for each, language in zip(tables, languages, strict=True)
             ]
-        steps = None
-        if explain:
-            if lost := next((side for side in (old, new) if side.policies_hash), None):
-                raise refusal(
-                    lost.label,
-                    say(
-                        "Its list of policies is missing or has changed, so it cannot be run "
-                        "again. Restore the file."
-                    ),
-                )
-            steps = attribute(old.inputs, new.inputs, (old.figures, new.figures), progress)
+        steps = _attribution(old, new, progress) if explain else None
         outputs = output_differences(model, tables[0], tables[1], tolerance)
         return Comparison(old, new, tolerance, _input_differences(old, new), outputs, steps)

@@ -15,9 +15,15 @@ from xlmodel.tables.cells import as_text
 from xlmodel.tables.columns import NUMBER, SHARE, TEXT, Column
 from xlmodel.tables.words import say, speaking
 from xlmodel.workbook.audit.compare import Comparison
-from xlmodel.workbook.report.charts import ChartData
-from xlmodel.workbook.report.pages import FIGURES, GENERAL, STATUS, Formula, Page
-from xlmodel.workbook.report.sheets import HEADER_ROW, STATUS_ROW, Masthead, put_charts, put_output
+from xlmodel.workbook.report.pages import FIGURES, STATUS, Formula, Page
+from xlmodel.workbook.report.sheets import (
+    HEADER_ROW,
+    STATUS_ROW,
+    Masthead,
+    chart_data,
+    put_charts,
+    put_output,
+)
 from xlmodel.workbook.report.tables import number_format, put_table, result_cell
 
 MOST_PRINTED, MOST_WRITTEN = 15, 100_000
@@ -32,29 +38,26 @@ _COLUMNS = (
     Column("change", "Écart", NUMBER),
     Column("relative_change", "Écart relatif", SHARE),
 )
-INPUT_CHANGES = OutputTable(
-    "out_input_changes",
-    "Changed inputs",
-    "Changed inputs",
-    "Matched by range name and key.",
-    _COLUMNS,
-    keys=3,
+
+
+def _changes(name: str, sheet: str, title: str, convention: str) -> OutputTable:
+    return OutputTable(name, sheet, title, convention, _COLUMNS, keys=3)
+
+
+INPUT_CHANGES = _changes(
+    "out_input_changes", "Changed inputs", "Changed inputs", "Matched by range name and key."
 )
-POLICY_CHANGES = OutputTable(
+POLICY_CHANGES = _changes(
     "out_policy_changes",
     "Changed policies",
     "Policies added, removed and changed",
     "Matched by id.",
-    _COLUMNS,
-    keys=3,
 )
-OUTPUT_CHANGES = OutputTable(
+OUTPUT_CHANGES = _changes(
     "out_output_changes",
     "Changed results",
     "Results beyond the tolerance",
     "The largest changes come first.",
-    _COLUMNS,
-    keys=3,
 )
 
 
@@ -87,24 +90,18 @@ def _kind(difference: Difference) -> str:
 
 
 def _shown(value: Any) -> str:
-    return (
-        say("blank")
-        if value is None
-        else f"{value:.12g}"
-        if isinstance(value, float)
-        else as_text(value)
-    )
+    if value is None:
+        return say("blank")
+    return f"{value:.12g}" if isinstance(value, float) else as_text(value)
 
 
 def describe(differences: Sequence[Difference]) -> Iterator[str]:
     for difference in differences[:MOST_PRINTED]:
         where = ", ".join(filter(None, (difference.range, difference.key, difference.column)))
-        is_edit = difference.kind not in (ADDED, REMOVED)
-        yield f"  {where}: " + (
-            f"{_shown(difference.old)} -> {_shown(difference.new)}"
-            if is_edit
-            else _kind(difference)
-        )
+        if difference.kind in (ADDED, REMOVED):
+            yield f"  {where}: {_kind(difference)}"
+        else:
+            yield f"  {where}: {_shown(difference.old)} -> {_shown(difference.new)}"
     if len(differences) > MOST_PRINTED:
         yield "  " + say("and {count} more", count=len(differences) - MOST_PRINTED)
 
@@ -173,7 +170,7 @@ def _summary(comparison: Comparison, masthead: Masthead) -> Page:
     headings = [[heading] for heading in _sections(comparison)]
     top = page.put(HEADER_ROW, 0, headings).rows + HEADER_ROW + 1
     headers = [say("At the valuation date"), say("Old"), say("New"), say("Change")]
-    put_table(page, top, 0, headers, [], [GENERAL] * 4, [True, False, False, False])
+    put_table(page, top, 0, headers, labels=[True, False, False, False])
     for row, figure in enumerate(map(model.figure, model.headlines), start=top + 1):
         old, new = (
             side.figures.get(figure.key, np.nan) for side in (comparison.old, comparison.new)
@@ -191,37 +188,37 @@ def _summary(comparison: Comparison, masthead: Masthead) -> Page:
     return page
 
 
+def _changes_page(declared: OutputTable, changes: Sequence[Difference], masthead: Masthead) -> Page:
+    page = Page(declared.name, say(declared.sheet))
+    put_output(page, declared, _frame(changes), masthead)
+    page.widths |= dict.fromkeys((4, 5, 6), 18)
+    if len(changes) > MOST_WRITTEN:
+        remark = say("Only the first {count} are listed.", count=MOST_WRITTEN)
+        page.write(STATUS_ROW, 0, remark, STATUS)
+    return page
+
+
+def _attribution_pages(model: Model, steps: pd.DataFrame, masthead: Masthead) -> list[Page]:
+    """The steps, then their charts' data. A figure that no step moves gets no chart."""
+    declared = attribution_table(model)
+    charts = tuple(chart for chart in declared.charts if steps[chart.series[0]].any())
+    page = Page("attribution", say(declared.sheet))
+    table = put_output(page, replace(declared, charts=charts), steps, masthead)
+    data = chart_data(Page("chartdata", say("Chart data")), masthead)
+    put_charts(page, table, data)
+    return [page, data.page] if charts else [page]
+
+
 def comparison_pages(comparison: Comparison) -> list[Page]:
+    old, new = comparison.old, comparison.new
     with speaking(comparison.language):
-        masthead = Masthead(
-            say("Old: {old} · New: {new}", old=comparison.old.label, new=comparison.new.label)
-        )
-        pages = [_summary(comparison, masthead)]
-        for declared, differences in _sections(comparison).values():
-            if differences:
-                pages.append(Page(declared.name, say(declared.sheet)))
-                put_output(pages[-1], declared, _frame(differences), masthead)
-                pages[-1].widths |= dict.fromkeys((4, 5, 6), 16)
-                if len(differences) > MOST_WRITTEN:
-                    pages[-1].write(
-                        STATUS_ROW,
-                        0,
-                        say("Only the first {count} are listed.", count=MOST_WRITTEN),
-                        STATUS,
-                    )
+        masthead = Masthead(say("Old: {old} · New: {new}", old=old.label, new=new.label))
+        changes = [
+            _changes_page(declared, differences, masthead)
+            for declared, differences in _sections(comparison).values()
+            if differences
+        ]
+        explained = []
         if comparison.attribution is not None:
-            declared = attribution_table(comparison.new.inputs.model)
-            page, data = (
-                Page("attribution", say(declared.sheet)),
-                Page("chartdata", say("Chart data")),
-            )
-            masthead.put(
-                data, say("Chart data"), say("What the charts read, linked to the tables.")
-            )
-            put_charts(
-                page,
-                put_output(page, declared, comparison.attribution, masthead),
-                ChartData(data, HEADER_ROW),
-            )
-            pages = [pages[0], page, *pages[1:], data]
-        return pages
+            explained = _attribution_pages(new.inputs.model, comparison.attribution, masthead)
+        return [_summary(comparison, masthead), *explained[:1], *changes, *explained[1:]]

@@ -3,25 +3,23 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date
 from itertools import zip_longest
 from typing import Any
 
 from xlmodel.basis.blocks import Progress
-from xlmodel.models.differences import (
-    SAME_NUMBER,
-    Difference,
-    output_differences,
-)
+from xlmodel.models.differences import SAME_NUMBER, Difference, output_differences
 from xlmodel.models.results import Job
-from xlmodel.tables.cells import as_text, day_zero
+from xlmodel.tables.cells import as_text
 from xlmodel.tables.fingerprint import fingerprint
 from xlmodel.tables.problems import Place, Problem
+from xlmodel.tables.raw import CellError
 from xlmodel.tables.words import say
 from xlmodel.workbook.audit.compare import DEFAULT_TOLERANCE
 from xlmodel.workbook.audit.stored import stored_outputs, whole_range, without_language
 from xlmodel.workbook.ranges import RangeSource
-from xlmodel.workbook.report.record import COPY_PREFIX, HASHES, RUN, SETTINGS_USED, output_hash
+from xlmodel.workbook.report.pages import serial
+from xlmodel.workbook.report.record import COPY_PREFIX, HASHES, RUN, SETTINGS_USED, VIEW_PREFIX
 
 
 @dataclass(frozen=True)
@@ -36,17 +34,9 @@ def has_record(book: RangeSource) -> bool:
     return {RUN, HASHES, SETTINGS_USED} <= set(book.names())
 
 
-def _as_serial(cell: Any, book: RangeSource) -> Any:
-    """A date and the number behind it are the same cell."""
-    if not isinstance(cell, date):
-        return cell
-    moment = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
-    origin = datetime.combine(day_zero(book.dates_from_1904), time())
-    return (moment - origin).total_seconds() / 86400
-
-
 def _same(was: Any, now: Any, book: RangeSource) -> bool:
-    was, now = _as_serial(was, book), _as_serial(now, book)
+    """A date and the number behind it are the same cell."""
+    was, now = (serial(c, book.dates_from_1904) if isinstance(c, date) else c for c in (was, now))
     if isinstance(was, float | int) and isinstance(now, float | int):
         return math.isclose(was, now, rel_tol=SAME_NUMBER)
     return was == now
@@ -56,13 +46,16 @@ def _edited_cells(book: RangeSource, name: str, copy: list[list[Any]]) -> Iterat
     if name not in {each.lower() for each in book.names()} or book.find(name).area is None:
         yield Problem(Place(book.label), say("The range {name} has been removed.", name=name))
         return
+    is_view = name.startswith(VIEW_PREFIX)
     rows = zip_longest(copy, whole_range(book, name), fillvalue=())
     for row, (copied, present) in enumerate(rows):
         for column, cells in enumerate(zip_longest(copied, present)):
-            if not _same(cells[0], cells[1], book):
+            # Some programs save a link without its value.
+            if not _same(cells[0], cells[1], book) and not (is_view and cells[1] == CellError()):
                 was, now = (say("blank") if cell is None else as_text(cell) for cell in cells)
+                what = say("This figure") if is_view else name
                 message = say(
-                    "{name} was {was} at the run, and is now {now}.", name=name, was=was, now=now
+                    "{name} was {was} at the run, and is now {now}.", name=what, was=was, now=now
                 )
                 yield Problem(book.area_of(name).cell(row, column).place, message)
 
@@ -86,7 +79,7 @@ def audit(book: RangeSource, job: Job, progress: Progress) -> Audit:
     model, by_range, notes = job.inputs.model, edited_cells(book), []
     stored = stored_outputs(book, model)
     present = {name: fingerprint(table.frame) for name, table in job.inputs.tables.items()}
-    present |= {name: output_hash(frame) for name, frame in stored.items()}
+    present |= {name: fingerprint(frame) for name, frame in stored.items()}
     recorded = {row[0]: row[2] for row in whole_range(book, HASHES)[1:]}
     edits = [edit for found in by_range.values() for edit in found]
     for name in dict.fromkeys([*recorded, *present]):

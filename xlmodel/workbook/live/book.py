@@ -1,7 +1,6 @@
 """Reading an open workbook."""
 
 from pathlib import Path
-from typing import Any
 
 import xlwings
 from xlwings import App, Book, Range, Sheet
@@ -9,7 +8,8 @@ from xlwings import App, Book, Range, Sheet
 from xlmodel.tables.problems import refusal
 from xlmodel.workbook.areas import Area, parse_area
 from xlmodel.workbook.live import native
-from xlmodel.workbook.ranges import RangeSource, Rows, defined_name, excel_table
+from xlmodel.workbook.names import defined_name, excel_table
+from xlmodel.workbook.ranges import RangeSource, Rows
 from xlmodel.workbook.report.inputs import Written
 from xlmodel.workbook.report.results import OWNER_PREFIX
 
@@ -29,10 +29,8 @@ def open_workbook(name: str | None) -> Book:
         book for book in books if wanted in (book.name.casefold(), Path(book.name).stem.casefold())
     ]
     if len(named) != 1:
-        raise refusal(
-            name,
-            f"Name exactly one of the open workbooks: {', '.join(book.name for book in books)}.",
-        )
+        names = ", ".join(book.name for book in books)
+        raise refusal(name, f"Name exactly one of the open workbooks: {names}.")
     return named[0]
 
 
@@ -64,11 +62,8 @@ class LiveWorkbook(RangeSource):
         for defined in book.names:
             scope, _, name = defined.name.rpartition("!")
             if not name.startswith("_xl"):  # Excel's own names cannot all be read.
-                self.ranges.append(
-                    defined_name(
-                        name, defined.refers_to or "", scope or None, tables, list(self.sheets)
-                    )
-                )
+                formula, sheets = defined.refers_to or "", list(self.sheets)
+                self.ranges.append(defined_name(name, formula, scope or None, tables, sheets))
         self._read: dict[Area, Rows] = {}
 
     @property
@@ -96,10 +91,9 @@ class LiveWorkbook(RangeSource):
             inside = area.resized(
                 min(area.rows, used.rows - area.top), min(area.columns, used.columns - area.left)
             )
+            is_empty = min(inside.rows, inside.columns) <= 0
             self._read[area] = (
-                native.values(range_at(sheet, inside))
-                if min(inside.rows, inside.columns) > 0
-                else []
+                [] if is_empty else native.values(range_at(sheet, inside), self.dates_from_1904)
             )
         return self._read[area]
 
@@ -108,15 +102,10 @@ class LiveWorkbook(RangeSource):
         written = {}
         for name in self.names_read:
             named, area = self.find(name), self.area_of(name)
-            around = self.cells(area.resized(area.rows + 1, area.columns + 1))
-            rows: list[list[Any]] = [list(row[: area.columns]) for row in around[: area.rows]]
+            rows = [list(row[: area.columns]) for row in self.around(area)[: area.rows]]
             reference = area.address if named.local_to else named.name
             if named.table:
-                reference = (
-                    f"{named.table}[[#Headers],[#Data]]"
-                    if named.has_totals
-                    else f"{named.table}[#All]"
-                )
+                reference = named.table + ("[[#Headers],[#Data]]" if named.has_totals else "[#All]")
             if rows:
                 written[name.lower()] = Written(reference, area, rows)
         return written

@@ -12,7 +12,6 @@ from xlmodel.workbook.live.book import range_at
 from xlmodel.workbook.report.pages import (
     FAILED,
     GENERAL,
-    STATUS,
     Block,
     Drawing,
     Formula,
@@ -45,6 +44,8 @@ def _apply_style(cells: Range, style: Style) -> None:
         cells.wrap_text = True
     if style.right:
         cells.horizontal_alignment = "right"
+    if style.indented:
+        native.indent(cells)
     if style.top_rule:
         cells.borders["edge_top"].line_style = "continuous"
 
@@ -66,12 +67,12 @@ class Painter:
 
     def _block(self, sheet: Sheet, block: Block) -> None:
         cells, left = range_at(sheet, block.area), 0
-        cells.raw_value = [[self._entry(cell) for cell in row] for row in block.rows]
+        cells.raw_value = [
+            [c if type(c) is float else self._entry(c) for c in row] for row in block.rows
+        ]
         _apply_style(cells, block.style)
-        if block.style == STATUS and isinstance(status := block.rows[0][0], Formula):
-            # Red once it says anything else. A rule's functions would need their local names.
-            rule = f'={block.area.address.rpartition("!")[2]}<>"{status.value}"'
-            cells.conditional_formats.add_custom(rule, font_color=FAILED.colour)
+        if block.alarm:
+            cells.conditional_formats.add_custom(block.alarm, font_color=FAILED.colour)
         for number_format, run in groupby(block.formats):
             width = len(list(run))
             if number_format != GENERAL:

@@ -2,11 +2,13 @@
 
 import re
 import sys
+from datetime import date
 from typing import Any
 
 from xlwings import Book, Chart, Range, Sheet
 
 from xlmodel.tables.raw import from_excel
+from xlmodel.workbook.report.pages import serial
 
 ON_MAC = sys.platform == "darwin"
 _INTERNATIONAL = {".": 3, ",": 4, "y": 19, "m": 20, "d": 21, "General": 26}
@@ -14,11 +16,15 @@ _INTERNATIONAL = {".": 3, ",": 4, "y": 19, "m": 20, "d": 21, "General": 26}
 _CATEGORY_AXIS, _LABELS_LOW = 1, -4134
 
 
-def values(cells: Range) -> list[list[Any]]:
-    """Rows of cells. On Windows, Value2 keeps currency cells unrounded and dates as numbers."""
+def values(cells: Range, from_1904: bool = False) -> list[list[Any]]:
+    """Rows of cells, with dates as numbers. On Windows, Value2 keeps currency cells unrounded."""
+
+    def plain(cell: Any) -> Any:
+        return serial(cell, from_1904) if isinstance(cell, date) else from_excel(cell)
+
     rows = cells.options(ndim=2, err_to_str=True).value if ON_MAC else cells.api.Value2
     rows = rows if isinstance(rows, list | tuple) else [[rows]]
-    return [[cell if type(cell) is float else from_excel(cell) for cell in row] for row in rows]
+    return [[cell if type(cell) is float else plain(cell) for cell in row] for row in rows]
 
 
 def dates_from_1904(book: Book) -> bool:
@@ -50,6 +56,11 @@ class NumberFormats:
             cells.api.NumberFormatLocal = re.sub(
                 r"General|[.,ymd]", lambda part: self._local[part[0]], number_format
             )
+
+
+def indent(cells: Range) -> None:
+    if not ON_MAC:
+        cells.api.IndentLevel = 1
 
 
 def remove_filter(sheet: Sheet) -> None:

@@ -7,11 +7,12 @@ from xlwings import Book
 
 from xlmodel.basis.blocks import Progress, part_of
 from xlmodel.models.results import Job, Results, load
-from xlmodel.tables.problems import InputError, Problem
+from xlmodel.tables.problems import InputError, Place, Problem
 from xlmodel.tables.words import say, speaking
+from xlmodel.workbook.areas import on_sheet
 from xlmodel.workbook.live.book import LiveWorkbook
 from xlmodel.workbook.live.replacing import SPARE, delete_pages, replace_pages
-from xlmodel.workbook.report.pages import FAILED, GENERAL, REMARK, Formula, Page
+from xlmodel.workbook.report.pages import FAILED, REMARK, Formula, Page
 from xlmodel.workbook.report.results import Destination, results_pages
 from xlmodel.workbook.report.tables import put_table
 
@@ -39,29 +40,23 @@ def working(book: Book) -> Iterator[Progress]:
         yield show
 
 
+def _link(live: LiveWorkbook, place: Place) -> Formula | str:
+    if place.sheet not in live.sheets:
+        return str(place)
+    target = "#" + on_sheet(place.sheet, place.cell or "A1")
+    texts = (text.replace('"', '""') for text in (target, str(place)))
+    return Formula('=HYPERLINK("{}","{}")'.format(*texts), str(place))
+
+
 def _problems_page(live: LiveWorkbook, problems: Sequence[Problem]) -> Page:
     page = Destination(live.label, sheets=live.own_sheets).page("Problems")
     page.write(0, 0, say("Problems to mend: {count}", count=len(problems)), FAILED)
-    page.write(
-        1,
-        0,
-        say("Nothing was calculated. Any results in this workbook are those of the last Refresh."),
-        REMARK,
+    remark = say(
+        "Nothing was calculated. Any results in this workbook are those of the last Refresh."
     )
-    rows = []
-    for problem in problems:
-        place, where = problem.place, str(problem.place)
-        link = None
-        if place.sheet in live.sheets:
-            target = "#'{}'!{}".format(place.sheet.replace("'", "''"), place.cell or "A1")
-            link = Formula(
-                '=HYPERLINK("{}","{}")'.format(
-                    *(text.replace('"', '""') for text in (target, where))
-                ),
-                where,
-            )
-        rows.append([link or where, problem.message])
-    put_table(page, 3, 0, [say("Cell"), say("Problem and fix")], rows, [GENERAL] * 2, [True, True])
+    page.write(1, 0, remark, REMARK)
+    rows = [[_link(live, problem.place), problem.message] for problem in problems]
+    put_table(page, 3, 0, [say("Cell"), say("Problem and fix")], rows)
     page.widths[1], page.frozen = 140, (4, 0)
     return page
 

@@ -14,6 +14,7 @@ from xlwings import Sheet
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.words import say
+from xlmodel.workbook.areas import Area
 from xlmodel.workbook.live import native
 from xlmodel.workbook.live.book import LiveWorkbook, range_at, used_area
 from xlmodel.workbook.live.drawing import Painter
@@ -24,51 +25,36 @@ SPARE = "spare"
 """Starts the page key of a spare sheet. One is left behind only if the process is killed."""
 
 
-def refuse_obstacles(live: LiveWorkbook, pages: Sequence[Page]) -> None:
+def _refuse_obstacles(live: LiveWorkbook, pages: Sequence[Page]) -> None:
     """Everything that would stop the pages from being written, before any of them is."""
     findings, own = Findings(), set(live.own_sheets.values())
     titles = {title.casefold(): title for title in live.sheets}
     if native.has_locked_structure(live.book):
-        findings.refuse(
-            Place(live.label),
-            say("The workbook's structure is protected. Unprotect it under Review."),
-        )
+        message = say("The workbook's structure is protected. Unprotect it under Review.")
+        findings.refuse(Place(live.label), message)
     for page in pages:
         title = titles.get(page.title.casefold())
         if title and live.own_sheets.get(page.key) != title:
-            findings.refuse(
-                Place(title),
-                say("xlmodel needs this sheet's name for its results. Rename your sheet."),
-            )
+            message = say("xlmodel needs this sheet's name for its results. Rename your sheet.")
+            findings.refuse(Place(title), message)
         elif title and native.is_protected(live.sheets[title]):
-            findings.refuse(
-                Place(title), say("This sheet is protected. Unprotect it under Review.")
-            )
+            message = say("This sheet is protected. Unprotect it under Review.")
+            findings.refuse(Place(title), message)
     wanted = {name for page in pages for name in page.names if name.startswith("out_")}
     for named in live.ranges:
-        if (
-            named.area
-            and named.name.lower() in wanted
-            and named.local_to is None
-            and named.area.sheet not in own
-        ):
-            findings.refuse(
-                named.area.place,
-                say(
-                    "xlmodel needs the name {name} for its results. Rename your range.",
-                    name=named.name,
-                ),
+        is_wanted = named.name.lower() in wanted and named.local_to is None
+        if is_wanted and named.area and named.area.sheet not in own:
+            message = say(
+                "xlmodel needs the name {name} for its results. Rename your range.", name=named.name
             )
+            findings.refuse(named.area.place, message)
     rewritten = {page.title for page in pages} & own
     for area in map(live.area_of, live.names_read):
         if area.sheet in rewritten:
-            findings.refuse(
-                area.place,
-                say(
-                    "This input lies on a sheet that Refresh replaces. Move it to a sheet of "
-                    "your own."
-                ),
+            message = say(
+                "This input lies on a sheet that Refresh replaces. Move it to a sheet of your own."
             )
+            findings.refuse(area.place, message)
     findings.stop_if_any()
 
 
@@ -103,7 +89,7 @@ class _Change:
     def add_sheet(self, key: str, title: str) -> Sheet:
         sheet = self.book.sheets.add(title, after=self.book.sheets[-1])
         self.undo.callback(sheet.delete)
-        self.name(OWNER_PREFIX + key, f"={Page(key, title).cell(0, 0).address}")
+        self.name(OWNER_PREFIX + key, f"={Area(title, 0, 0).address}")
         self.sheets[title] = sheet
         return sheet
 
@@ -132,7 +118,7 @@ def replace_pages(
     live: LiveWorkbook, pages: Sequence[Page], progress: Progress = no_progress
 ) -> None:
     """The first page is written last, and until then says that the rest is incomplete."""
-    refuse_obstacles(live, pages)
+    _refuse_obstacles(live, pages)
     painter = Painter(live.book)
     with ExitStack() as undo:
         change = _Change(live, undo)
@@ -162,10 +148,8 @@ def replace_pages(
         undo.pop_all()
 
     # The new results are whole from here on; what is left is tidying.
-    titles, written = (
-        {page.title for page in pages},
-        {name for page in pages for name in page.names},
-    )
+    titles = {page.title for page in pages}
+    written = {name for page in pages for name in page.names}
     for named in live.ranges:
         is_ours = named.name.startswith(("out_", "xlm_")) and named.local_to is None
         if is_ours and named.area and named.area.sheet in titles and named.name not in written:

@@ -1,25 +1,17 @@
 """Charts. Each reads a compact block of live formulas on one sheet, tied to its table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from xlmodel.models.model import Chart, ChartKind, OutputTable
+from xlmodel.models.model import Chart, ChartKind
 from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
 from xlmodel.workbook.report.pages import DARK, HEADING, Drawing, Formula, Page
-from xlmodel.workbook.report.tables import number_format, put_table, stored
+from xlmodel.workbook.report.tables import Placed, number_format, put_table
 
-BLUE, ORANGE, GREEN, GREY, GOLD, PURPLE = (
-    "#2E75B6",
-    "#ED7D31",
-    "#548235",
-    "#A5A5A5",
-    "#E0A800",
-    "#7B5EA7",
-)
+BLUE, ORANGE, GREEN = "#2E75B6", "#ED7D31", "#548235"
+GREY, GOLD, PURPLE = "#A5A5A5", "#E0A800", "#7B5EA7"
 _QUANTITIES = {
     BLUE: "death_claims life quantile_5 next_paid csm service_result revenue down put_fee_leg "
     "fees male smoothed low",
@@ -34,30 +26,6 @@ COLOURS = {key: colour for colour, keys in _QUANTITIES.items() for key in keys.s
 """A quantity keeps its colour on every chart. The rest are dark blue."""
 MOST_BARS = 30
 _BARS = (ChartKind.COLUMNS, ChartKind.STACKED, ChartKind.BARS)
-
-
-@dataclass(frozen=True)
-class Placed:
-    """An output table and where it stands."""
-
-    declared: OutputTable
-    frame: pd.DataFrame
-    area: Area
-
-    @property
-    def headers(self) -> list[str]:
-        return [column.label for column in self.declared.columns if column.key in self.frame]
-
-    def cell(self, row: int, key: str) -> Area:
-        return self.area.cell(1 + row, list(self.frame).index(key))
-
-    def column(self, key: str) -> Area:
-        return self.area.column(list(self.frame).index(key))
-
-    def link(self, row: int, key: str) -> Formula:
-        value = self.frame[key].iloc[row]
-        shown = value if isinstance(value, str) else say("n/a") if pd.isna(value) else stored(value)
-        return Formula(f"={self.cell(row, key).address}", shown)
 
 
 def _waterfall(table: Placed, key: str) -> tuple[list[str], list[list[Any]], list[str | None]]:
@@ -106,20 +74,13 @@ class ChartData:
         category = chart.against or table.frame.columns[0]
         labels = [*(table.link(row, category) for row in order), say("Total")]
         rows = [[label, *cells] for label, cells in zip(labels, series, strict=False)]
-        formats = [number_format(columns[category])] + [
-            number_format(columns[chart.series[0]])
-        ] * len(names)
+        formats = [
+            number_format(columns[key]) for key in (category, *chart.series[:1] * len(names))
+        ]
         self.page.write(self._top - 1, self._left, say(chart.title), HEADING)
         # A blank corner tells Excel that the first column holds categories, even if they are years.
-        area = put_table(
-            self.page,
-            self._top,
-            self._left,
-            [None, *names],
-            rows,
-            formats,
-            [True] + [False] * len(names),
-        )
+        headers, is_text = [None, *names], [True] + [False] * len(names)
+        area = put_table(self.page, self._top, self._left, headers, rows, formats, is_text)
         self._left += area.columns + 1
         return area, colours
 

@@ -7,7 +7,7 @@ from typing import Any
 from xlmodel.tables.columns import Column, Kind
 from xlmodel.tables.table import Table
 from xlmodel.workbook.areas import Area
-from xlmodel.workbook.report.pages import GENERAL, HEADING, Page, Style
+from xlmodel.workbook.report.pages import HEADING, Formula, Page, Style
 from xlmodel.workbook.report.tables import input_rows, is_label, number_format, put_table
 
 
@@ -18,6 +18,11 @@ class Written:
     reference: str
     area: Area
     rows: list[list[Any]]
+
+    @classmethod
+    def of_links(cls, corner: Area, links: list[list[Formula]]) -> "Written":
+        area = corner.resized(len(links), len(links[0]))
+        return cls(area.address, area, [[link.value for link in row] for row in links])
 
 
 def input_format(column: Column) -> str:
@@ -45,9 +50,8 @@ def put_settings(
     style: Style,
     name: str,
 ) -> Written:
-    area = put_table(page, top, left, ["name", "value"], [], [GENERAL] * 2, [True, True]).resized(
-        rows=len(values) + 1
-    )
+    area = put_table(page, top, left, ["name", "value"], labels=[True, False])
+    area = area.resized(rows=len(values) + 1)
     page.put(top + 1, left, [[key] for key in values])
     for row, (key, value) in enumerate(values.items(), start=top + 1):
         column = declared[key]
@@ -67,11 +71,7 @@ def put_side_by_side(
     for table in tables:
         page.write(top - 1, left, table.name, HEADING)
         written[table.name] = put_input(page, top, left, table, style)
-        left += len(table.frame.columns) + 1
-        page.widths[left - 1] = max(
-            3,
-            len(table.name)
-            + 2
-            - sum(page.widths[left - 2 - c] for c in range(len(table.frame.columns))),
-        )
+        columns = range(left, left + len(table.frame.columns))
+        room = sum(page.widths[column] for column in columns)
+        page.widths[columns.stop], left = max(3, len(table.name) + 2 - room), columns.stop + 1
     return written

@@ -1,28 +1,26 @@
 """What a sheet holds: blocks of cells, charts, and the names that point into it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from xlmodel.models.model import ChartKind
 from xlmodel.tables.cells import day_zero
 from xlmodel.tables.problems import refusal
 from xlmodel.tables.words import say
-from xlmodel.workbook.areas import Area
+from xlmodel.workbook.areas import SHEET_COLUMNS, SHEET_ROWS, Area
 
 GENERAL = "General"
-SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 DARK, PALE_GREY = "#1F3864", "#D9D9D9"
 CHART_PREFIX = "xlm_chart_"
 """Starts the name of each chart of ours, so that Refresh leaves the user's own alone."""
-ALARMS = ("FAIL", "CHANGED", "ÉCHEC", "CHANGÉ")
-"""A status that holds one of these words turns red."""
 
 
-def serial(day: date, from_1904: bool = False) -> int:
-    """A date as a workbook counts it."""
-    return day.toordinal() - day_zero(from_1904).toordinal()
+def serial(day: date, from_1904: bool = False) -> float:
+    """A date, and any time of day, as a workbook counts it."""
+    moment = day if isinstance(day, datetime) else datetime.combine(day, time())
+    return (moment - datetime.combine(day_zero(from_1904), time())) / timedelta(1)
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,7 @@ class Style:
     fill: str | None = None
     wrap: bool = False
     right: bool = False
+    indented: bool = False  # Text that follows a figure would otherwise touch it.
     top_rule: bool = False
 
 
@@ -68,6 +67,17 @@ class Block:
     rows: Sequence[Sequence[Any]]
     style: Style
     formats: Sequence[str]  # by column
+
+    @property
+    def alarm(self) -> str | None:
+        """For a live status, the condition that turns it red: that it says anything else.
+
+        It calls no function, since Excel would want that in the user's language.
+        """
+        status = self.rows[0][0]
+        if replace(self.style, right=False) != STATUS or not isinstance(status, Formula):
+            return None
+        return f'={self.area.fixed_cells}<>"{status.value}"'
 
 
 @dataclass(frozen=True)

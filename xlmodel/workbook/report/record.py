@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import UTC, date, datetime
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from xlmodel.models.model import Inputs
 from xlmodel.models.results import Results
 from xlmodel.tables.fingerprint import fingerprint
 from xlmodel.tables.raw import CellError
@@ -19,85 +22,78 @@ from xlmodel.workbook.report.pages import (
     ECHO,
     EDITABLE,
     FAILED,
-    GENERAL,
     HEADING,
     PLAIN,
     REMARK,
     Formula,
     Page,
+    serial,
 )
 from xlmodel.workbook.report.sheets import HEADER_ROW, Masthead
-from xlmodel.workbook.report.tables import put_table, stored
+from xlmodel.workbook.report.tables import Placed, put_table, stored
 
 RUN, SETTINGS_USED, HASHES, COPY_PREFIX = "xlm_run", "xlm_settings", "xlm_hashes", "xlm_copy_"
 """The names of the record's ranges. They are part of the workbook format."""
+VIEW_PREFIX = "xlm_view_"
+"""Starts the name of a sheet's links to the results, which are copied like the results."""
 LARGEST_COPY_ROWS = 10_000
 """A longer list is neither repeated in a results workbook nor copied in the record."""
 
 
-def output_hash(frame: pd.DataFrame) -> str:
+def _stored_hash(table: Placed) -> str:
     """Of the numbers as they are stored."""
-    return fingerprint(
-        frame.apply(lambda cells: cells.map(stored) if cells.dtype.kind == "f" else cells)
-    )
+    columns = {
+        key: np.array([*map(stored, cells.tolist())]) if cells.dtype.kind == "f" else cells
+        for key, cells in table.frame.items()
+    }
+    return fingerprint(pd.DataFrame(columns))
 
 
-def put_about(page: Page, results: Results, source: str, masthead: Masthead) -> None:
-    inputs = results.inputs
-    masthead.put(
-        page,
-        say("About this run"),
-        say("xlmodel check tells whether these results still match this record."),
-    )
+def _put_hashes(page: Page, inputs: Inputs, outputs: Mapping[str, Placed]) -> None:
+    files = {name: PurePath(request.file).name for name, request in inputs.files.items()}
+    rows = [
+        [name, len(t), fingerprint(t.frame), files.get(name)] for name, t in inputs.tables.items()
+    ]
+    rows += [[name, len(t.rows), _stored_hash(t), None] for name, t in outputs.items()]
+    headers, labels = ["range", "rows", "sha256", "file"], [True, False, True, True]
+    page.names[HASHES] = put_table(page, HEADER_ROW, 4, headers, rows, labels=labels)
+
+
+def put_about(
+    page: Page, results: Results, outputs: Mapping[str, Placed], source: str, masthead: Masthead
+) -> None:
+    settings = results.inputs.settings
+    convention = say("xlmodel check tells whether these results still match this record.")
+    masthead.put(page, say("About this run"), convention)
     run: list[list[Any]] = [
         ["version", VERSION],
         ["format", FORMAT],
-        ["model", inputs.model.name],
+        ["model", results.inputs.model.name],
         ["valuation_date", str(results.settings["valuation_date"])],
         ["source", source],
         ["run_at", datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")],
         ["seed", results.settings.get("seed")],
     ]
-    area = put_table(
-        page, HEADER_ROW, 0, ["name", "value"], run, [GENERAL] * 2, [True, True], PLAIN
-    )
+    area = put_table(page, HEADER_ROW, 0, ["name", "value"], run, labels=[True, False])
     page.names[RUN], top = area, area.top + area.rows + 1
 
-    page.write(top, 0, say("Colours"), HEADING)
     key = (
+        (say("Colours"), HEADING),
         (say("An input to edit"), EDITABLE),
         (say("A result"), PLAIN),
         (say("An input, repeated"), ECHO),
         (say("A failed check"), FAILED),
     )
-    for row, (text, style) in enumerate(key, start=top + 1):
+    for row, (text, style) in enumerate(key, start=top):
         page.write(row, 0, text, style)
 
-    top += len(key) + 2
+    top += len(key) + 1
     page.write(top, 0, say("Settings used"), HEADING)
-    put_settings(page, top + 1, 0, results.settings, inputs.settings.declared, PLAIN, SETTINGS_USED)
-    origins = [
-        [None if key in inputs.settings.given else say("default")] for key in results.settings
-    ]
-    page.put(top + 2, 2, origins, REMARK)
-
-    hashes = [
-        [
-            name,
-            len(t),
-            fingerprint(t.frame),
-            inputs.files.get(name) and PurePath(inputs.files[name].file).name,
-        ]
-        for name, t in inputs.tables.items()
-    ]
-    hashes += [[name, len(frame), output_hash(frame), None] for name, frame in results.items()]
-    headers, labels = ["range", "rows", "sha256", "file"], [True, False, True, True]
-    page.names[HASHES] = put_table(page, HEADER_ROW, 4, headers, hashes, [GENERAL] * 4, labels)
+    put_settings(page, top + 1, 0, results.settings, settings.declared, PLAIN, SETTINGS_USED)
+    origins = [[None if key in settings.given else say("default")] for key in results.settings]
+    page.put(top + 2, 2, origins, replace(REMARK, indented=True))
+    _put_hashes(page, results.inputs, outputs)
     page.heights.clear()
-
-
-def _is_number(cell: Any) -> bool:
-    return isinstance(cell, float | int) and not isinstance(cell, bool)
 
 
 def _differences(written: Written, copy: Area | None) -> str:
@@ -109,7 +105,11 @@ def _differences(written: Written, copy: Area | None) -> str:
         changes = f"SUMPRODUCT(--({shown}<>{copy.address}))"
     else:
         # Too long to copy: follow the sum of its numbers, and the lengths and initials of its text.
-        total = math.fsum(cell for cell in cells if _is_number(cell))
+        total = math.fsum(
+            serial(cell) if isinstance(cell, date) else cell
+            for cell in cells
+            if isinstance(cell, float | int | date) and not isinstance(cell, bool)
+        )
         words = sum(ord(f"{cell} "[0]) + 131 * len(cell) for cell in cells if isinstance(cell, str))
         in_words = f'SUMPRODUCT(ISTEXT({shown})*(UNICODE({shown}&" ")+131*LEN({shown})))'
         changes = (

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from xlmodel.workbook.areas import Area
-from xlmodel.workbook.report.pages import Formula
+from xlmodel.workbook.areas import Area, on_sheet
+from xlmodel.workbook.report.pages import Formula, Page
 
 _COMPARE, _ADD, _MULTIPLY, _POWER, _ATOM = range(5)
 
@@ -51,6 +51,7 @@ class Expression:
     __rtruediv__ = _binary("/", _MULTIPLY, operator.truediv, reflected=True)
     __pow__ = _binary("^", _POWER, operator.pow)
     __lt__ = _binary("<", _COMPARE, operator.lt)
+    __le__ = _binary("<=", _COMPARE, operator.le)
     __gt__ = _binary(">", _COMPARE, operator.gt)
     __ge__ = _binary(">=", _COMPARE, operator.ge)
     equals = _binary("=", _COMPARE, operator.eq)
@@ -104,3 +105,8 @@ ONE = Expression("1", 1)
 def reference(area: Area, value: Any) -> Expression:
     """A cell or a range, from any sheet."""
     return Expression(area.address, value)
+
+
+def from_sheet(page: Page, cell: Expression) -> Expression:
+    """A cell of `page`, as another sheet refers to it."""
+    return Expression(on_sheet(page.title, cell.text), cell.value)

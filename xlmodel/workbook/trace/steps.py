@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 
 from xlmodel.tables.problems import column_letters
+from xlmodel.workbook.areas import Area
+from xlmodel.workbook.report.pages import Page
 from xlmodel.workbook.report.sheets import HEADER_ROW
+from xlmodel.workbook.report.tables import put_table
 from xlmodel.workbook.trace.expressions import Expression, literal
 
 WHOLE, PROBABILITY, AMOUNT = "0", "0.000000", "#,##0.00"
@@ -18,10 +21,13 @@ class Steps:
     rows: list[dict[str, Expression]] = field(default_factory=list)
     _letters: dict[str, str] = field(default_factory=dict)
 
-    def add(self, label: str, expression: Expression | float, shown: str) -> Expression:
+    def add(
+        self, label: str, expression: Expression | float, shown: str = PROBABILITY
+    ) -> Expression:
         """Put a formula on the current row, and return a reference to its cell."""
-        self.formats.setdefault(label, shown)
-        self._letters.setdefault(label, column_letters(self.left + len(self._letters)))
+        if label not in self.formats:
+            self._letters[label] = column_letters(self.left + len(self.formats))
+            self.formats[label] = shown
         self.rows[-1][label] = literal(expression)
         return self.cell(label)
 
@@ -37,3 +43,9 @@ class Steps:
         return Expression(
             f"{self._letters[label]}${HEADER_ROW + 1 + row}", self.rows[row - 1][label].value
         )
+
+    def put(self, page: Page) -> Area:
+        cells = [[row[label].formula for label in self.formats] for row in self.rows]
+        labels, formats = list(self.formats), list(self.formats.values())
+        page.frozen = (HEADER_ROW + 1, 1)
+        return put_table(page, HEADER_ROW, self.left, labels, cells, formats, False)

@@ -1,8 +1,7 @@
-"""What a trace's formulas read: named cells, the rates that apply to a policy, and the curve."""
+"""The tables that a trace reads: the rates that apply to a policy, and the curve."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from datetime import timedelta
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,72 +10,15 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.curves import Curve
 from xlmodel.basis.rates import Rates
-from xlmodel.tables.columns import DATE
 from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
 from xlmodel.workbook.report.pages import EDITABLE, FIGURES, GENERAL, HEADING, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW
 from xlmodel.workbook.report.tables import input_rows, put_table
-from xlmodel.workbook.trace.expressions import (
-    DAY,
-    EXP,
-    IF,
-    INDEX,
-    LN,
-    MATCH,
-    MIN,
-    MONTH,
-    YEAR,
-    Expression,
-    literal,
-    reference,
-)
+from xlmodel.workbook.trace.expressions import EXP, IF, INDEX, LN, MATCH, MIN, Expression, reference
+from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE
 
-_CELL = replace(EDITABLE, right=True)
-
-
-def months_between(start: Expression, end: Expression) -> Expression:
-    return (
-        12 * (YEAR(end) - YEAR(start)) + MONTH(end) - MONTH(start) - IF(DAY(end) < DAY(start), 1, 0)
-    )
-
-
-class NamedCells:
-    """One named cell for each value, so that formulas read as words."""
-
-    def __init__(self, page: Page, prefix: str) -> None:
-        self._page, self._prefix, self._cells = page, prefix, dict[str, Expression]()
-        put_table(page, HEADER_ROW, 0, ["name", "value"], [], [GENERAL] * 2, [True, False])
-        page.widths |= {0: 28, 1: 18}
-        self._row = HEADER_ROW + 1
-
-    def put(self, key: str, value: Any, shown: str = GENERAL, named: bool = True) -> Expression:
-        is_formula = isinstance(value, Expression)
-        self._page.write(self._row, 0, key)
-        cell = self._page.write(
-            self._row,
-            1,
-            value.formula if is_formula else value,
-            FIGURES if is_formula else _CELL,
-            shown,
-        )
-        self._row += 1
-        if named:
-            name = f"{self._prefix}_{key}"
-            self._page.names[name] = cell
-            self._cells[key] = Expression(name, value.value if is_formula else value)
-        return self._cells.get(key, literal(0))
-
-    def put_time_0(self) -> Expression:
-        valued = self["valuation_date"]
-        day_after = Expression(f"{valued.text}+1", valued.value + timedelta(1))
-        return self.put("time_0", day_after, DATE.number_format)
-
-    def __getitem__(self, key: str) -> Expression:
-        return self._cells[key]
-
-    def has(self, key: str) -> bool:
-        return key in self._cells and self._cells[key].value is not None
+Grid = list[list[Any]]
 
 
 @dataclass(frozen=True)
@@ -101,33 +43,21 @@ def _changes(values: Floats) -> np.ndarray:
 
 def _put_band(
     page: Page,
-    top: int,
-    left: int,
-    corner: str,
+    corner: Area,
+    title: str,
     down: list[int],
     across: list[int],
-    cells: list[list[Any]],
+    cells: Grid,
     shown: str,
 ) -> Band:
-    rows = [[key, *row] for key, row in zip(down, cells, strict=True)]
-    is_formula = any(isinstance(cell, Expression) for cell in cells[0])
-    written = [
-        [cell.formula if isinstance(cell, Expression) else cell for cell in row] for row in rows
-    ]
-    formats, labels = ["0"] + [shown] * len(across), [False] * (len(across) + 1)
-    area = put_table(
-        page,
-        top,
-        left,
-        [corner, *across],
-        written,
-        formats,
-        labels,
-        FIGURES if is_formula else EDITABLE,
-    )
-    values = [
-        [cell.value if isinstance(cell, Expression) else cell for cell in row] for row in cells
-    ]
+    """`cells` are all values, or all formulas."""
+    values, written, style = cells, cells, EDITABLE
+    if any(isinstance(cell, Expression) for cell in cells[0]):
+        values = [[cell.value for cell in row] for row in cells]
+        written, style = [[cell.formula for cell in row] for row in cells], FIGURES
+    rows = [[key, *row] for key, row in zip(down, written, strict=True)]
+    headers, formats = [title, *across], [WHOLE] + [shown] * len(across)
+    area = put_table(page, corner.top, corner.left, headers, rows, formats, False, style)
     return Band(
         reference(area.column(0), down),
         reference(area.cell(0, 1).resized(columns=len(across)), across),
@@ -144,14 +74,7 @@ class Lookups:
     def put_list(self, name: str, headers: list[str], rows: list[list[Any]], shown: str) -> Area:
         self._page.write(HEADER_ROW - 1, self._left, name, HEADING)
         area = put_table(
-            self._page,
-            HEADER_ROW,
-            self._left,
-            headers,
-            rows,
-            [GENERAL, shown],
-            [False] * 2,
-            EDITABLE,
+            self._page, HEADER_ROW, self._left, headers, rows, [GENERAL, shown], False, EDITABLE
         )
         self._left += 3
         return area
@@ -159,9 +82,7 @@ class Lookups:
     def put_beside(self, header: str, cells: list[Expression]) -> Expression:
         """A column of formulas, added to the last list."""
         rows = [[cell.formula] for cell in cells]
-        area = put_table(
-            self._page, HEADER_ROW, self._left - 1, [header], rows, ["0.000000"], [False]
-        )
+        area = put_table(self._page, HEADER_ROW, self._left - 1, [header], rows, PROBABILITY, False)
         self._left += 1
         return reference(area.column(0), [cell.value for cell in cells])
 
@@ -174,15 +95,13 @@ class Lookups:
             0 - reference(area.cell(row, 0), time) * LN(1 + reference(area.cell(row, 1), spot))
             for row, (time, spot) in enumerate(zip(times, spots, strict=True), start=1)
         ]
-        self.maturities, self.logs = (
-            reference(area.column(0), times),
-            self.put_beside("ln(discount)", logs),
-        )
+        self.maturities = reference(area.column(0), times)
+        self.logs = self.put_beside("ln(discount)", logs)
 
     def discount(self, years: Expression, add: Callable[..., Expression]) -> Expression:
         """`add` puts a step in a cell of its own."""
         times, logs = self.maturities, self.logs
-        row = add(say("Row of the curve"), MIN(MATCH(years, times, 1), len(times.value) - 1), "0")
+        row = add(say("Row of the curve"), MIN(MATCH(years, times, 1), len(times.value) - 1), WHOLE)
         slope = (INDEX(logs, row + 1) - INDEX(logs, row)) / (
             INDEX(times, row + 1) - INDEX(times, row)
         )
@@ -200,7 +119,9 @@ class Lookups:
         cells = input_rows(pd.DataFrame(values[rows][:, columns]))
         self._page.write(HEADER_ROW - 1, self._left, name, HEADING)
         keys = say("age \\ policy year"), ages[rows].tolist(), years[columns].tolist()
-        band = _put_band(self._page, HEADER_ROW, self._left, *keys, cells, "0.000000")
+        band = _put_band(
+            self._page, self._page.cell(HEADER_ROW, self._left), *keys, cells, PROBABILITY
+        )
         self._left += int(columns.sum()) + 3
         return band
 
@@ -211,7 +132,7 @@ def put_survivors(page: Page, ages: list[int], table: Floats, months: int) -> Ba
     survivors = np.pad(table, ((0, 0), (0, len(durations))))[:, : len(durations)].tolist()
     corner = say("age at onset \\ month")
     page.write(HEADER_ROW - 1, 0, say("Still disabled, interpolated by month"), HEADING)
-    _put_band(page, HEADER_ROW, 0, corner, ages, durations, survivors, "#,##0.00")
+    _put_band(page, page.cell(HEADER_ROW, 0), corner, ages, durations, survivors, AMOUNT)
 
     def stay(row: int, duration: int) -> Expression:
         now, following = (
@@ -223,4 +144,4 @@ def put_survivors(page: Page, ages: list[int], table: Floats, months: int) -> Ba
     top = HEADER_ROW + len(ages) + 4
     page.write(top - 1, 0, say("Chance of staying one more month"), HEADING)
     cells = [[stay(row, duration) for duration in durations[:-1]] for row in range(len(ages))]
-    return _put_band(page, top, 0, corner, ages, durations[:-1], cells, "0.000000")
+    return _put_band(page, page.cell(top, 0), corner, ages, durations[:-1], cells, PROBABILITY)

@@ -6,15 +6,11 @@ from xlmodel.models.loan.settings import EXPENSE_SETTINGS, PRODUCT_SETTINGS
 from xlmodel.products.loan.book import RATE_TABLES
 from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import Findings
-from xlmodel.workbook.report.inputs import input_format
 from xlmodel.workbook.report.pages import Page
-from xlmodel.workbook.report.tables import input_rows
-from xlmodel.workbook.trace.expressions import (
-    IF,
-    INT,
-    reference,
-)
-from xlmodel.workbook.trace.tables import Band, Lookups, NamedCells, months_between, put_survivors
+from xlmodel.workbook.trace.expressions import IF, INT, reference
+from xlmodel.workbook.trace.steps import AMOUNT
+from xlmodel.workbook.trace.tables import Band, Lookups, put_survivors
+from xlmodel.workbook.trace.terms import NamedCells, months_between
 
 
 class Terms(NamedCells):
@@ -24,35 +20,24 @@ class Terms(NamedCells):
         super().__init__(page, "loan")
         policies, settings = run.inputs.tables["policies"], run.inputs.settings
         declared = {column.key: column for column in policies.declared.columns}
-        for key, column in (declared | dict(policies.columns)).items():
-            if key in policies or key not in (
-                *policies.declared.stand_ins,
-                *policies.declared.stand_ins.values(),
-            ):
-                self.put(
-                    key,
-                    input_rows(policies[key].to_frame())[0][0],
-                    input_format(column),
-                    named=key in declared,
-                )
-        for column in (settings.declared["valuation_date"], *PRODUCT_SETTINGS, *EXPENSE_SETTINGS):
-            self.put(column.key, settings[column.key], input_format(column))
+        stand_ins = policies.declared.stand_ins
+        left_out = {key for key in (*stand_ins, *stand_ins.values()) if key not in policies}
+        columns = declared | dict(policies.columns)
+        self.put_policy(policies, {key: c for key, c in columns.items() if key not in left_out})
+        keys = (column.key for column in (*PRODUCT_SETTINGS, *EXPENSE_SETTINGS))
+        self.put_settings(settings, ("valuation_date", *keys))
         self._derive()
 
     def _derive(self) -> None:
         time_0 = self.put_time_0()
-        elapsed = self.put(
-            "months_run",
-            months_between(self["start_date"], time_0)
-            if self.has("start_date")
-            else self["elapsed_months"],
-        )
-        age = self.put(
-            "age_months",
-            months_between(self["birth_date"], time_0)
-            if self.has("birth_date")
-            else 12 * self["entry_age"] + elapsed,
-        )
+        if self.has("start_date"):
+            elapsed = self.put("months_run", months_between(self["start_date"], time_0))
+        else:
+            elapsed = self.put("months_run", self["elapsed_months"])
+        if self.has("birth_date"):
+            age = self.put("age_months", months_between(self["birth_date"], time_0))
+        else:
+            age = self.put("age_months", 12 * self["entry_age"] + elapsed)
         if not self.has("term_months"):
             self.put("term_months", 12 * self["term_years"])
         if self.has("claim_date"):
@@ -71,7 +56,7 @@ class Terms(NamedCells):
         level = IF(
             growth.equals(0), amount / periods, amount * growth / ((1 + growth) ** periods - 1)
         )
-        self.put("first_repayment", IF(self["loan_type"].equals("bullet"), 0, level), "#,##0.00")
+        self.put("first_repayment", IF(self["loan_type"].equals("bullet"), 0, level), AMOUNT)
         loadings = (
             (1 + self["safety_loading"])
             * (1 + self["margin_loading"])

@@ -1,6 +1,7 @@
 """One loan's projection as formulas: a row for each month, a column for each step."""
 
 from collections.abc import Callable
+from functools import partial
 
 from xlmodel.tables.problems import column_letters
 from xlmodel.tables.words import say
@@ -17,6 +18,7 @@ from xlmodel.workbook.trace.expressions import (
     ONE,
     SUM,
     Expression,
+    from_sheet,
     literal,
     reference,
 )
@@ -28,13 +30,8 @@ class Claims:
     """The disabled, with a row for each month and a column for each month of onset."""
 
     def __init__(self, page: Page, terms: Terms, stay: Band, months: Page, onsets: range) -> None:
-        self._page, self._terms, self._stay, self._months, self._onsets = (
-            page,
-            terms,
-            stay,
-            months,
-            onsets,
-        )
+        self._page, self._terms, self._stay = page, terms, stay
+        self._from_months, self._onsets = partial(from_sheet, months), onsets
         self._lives: list[Expression] = []
         self._starts: list[Expression] = []
         self._rows: list[Expression] = []
@@ -54,9 +51,6 @@ class Claims:
         self._rows.append(Expression(f"{column_letters(column)}${HEADER_ROW}", row.value))
         self._starts.append(Expression(f"{column_letters(column)}${HEADER_ROW + 1}", month.value))
         self._lives.append(lives)
-
-    def _from_months(self, cell: Expression) -> Expression:
-        return Expression(f"'{self._months.title}'!{cell.text}", cell.value)
 
     def month(
         self, month: int, age: Expression, mortality: Expression, onsets: Expression
@@ -95,11 +89,8 @@ def _schedule(
 ) -> tuple[Expression, Expression]:
     """The opening balance, and the regular payment spread over its period."""
     growth, first = terms["repayment_growth"], terms["first_repayment"]
-    made = add(
-        say("Repayments made"),
-        MAX(INT((loan_month - terms["deferral_months"]) / terms["period_months"]), 0),
-        WHOLE,
-    )
+    periods = INT((loan_month - terms["deferral_months"]) / terms["period_months"])
+    made = add(say("Repayments made"), MAX(periods, 0), WHOLE)
     repaid = first * IF(growth.equals(0), made, ((1 + growth) ** made - 1) / growth)
     balance = add(say("Opening balance"), in_force * (terms["capital"] - repaid), AMOUNT)
     repayment = IF(loan_month < terms["deferral_months"], 0, first * (1 + growth) ** made)
@@ -118,88 +109,61 @@ def add_month(
     k = add(say("Loan month"), terms["months_run"] + t - 1, WHOLE)
     year = add(say("Policy year"), INT(k / 12) + 1, WHOLE)
     age = add(say("Age"), INT((terms["age_months"] + t - 1) / 12), WHOLE)
-    in_force = add(
-        say("In force"),
-        IF(AND(k >= 0, k < terms["term_months"], age < terms["death_max_age"]), 1, 0),
-        WHOLE,
-    )
-    has_cover = (
-        IF(age < terms["disability_max_age"], in_force, 0) if terms.has("waiting_days") else 0
-    )
+    is_running = AND(k >= 0, k < terms["term_months"], age < terms["death_max_age"])
+    in_force = add(say("In force"), IF(is_running, 1, 0), WHOLE)
+    has_cover = literal(0)
+    if terms.has("waiting_days"):
+        has_cover = IF(age < terms["disability_max_age"], in_force, 0)
     covered = add(say("Disability cover"), has_cover, WHOLE)
     balance, payment = _schedule(terms, k, in_force, add)
 
     def read(table: str, when: Expression) -> Expression:
         return IF(when.equals(1), tables.rates[table].at(age, year), 0)
 
-    def monthly(annual: Expression) -> Expression:
-        return 1 - (1 - MIN(annual, 1)) ** (ONE / 12)
+    def monthly(label: str, annual_label: str, annual: Expression) -> Expression:
+        return add(label, 1 - (1 - MIN(add(annual_label, annual), 1)) ** (ONE / 12))
 
     loading = 1 + terms["loading"]
-    q = add(
-        say("Monthly mortality"),
-        monthly(add(say("Annual mortality"), read("mortality", in_force) * loading, PROBABILITY)),
-        PROBABILITY,
+    q = monthly(
+        say("Monthly mortality"), say("Annual mortality"), read("mortality", in_force) * loading
     )
-    i = add(
-        say("Monthly incidence"),
-        monthly(add(say("Annual incidence"), read("incidence", covered) * loading, PROBABILITY)),
-        PROBABILITY,
+    i = monthly(
+        say("Monthly incidence"), say("Annual incidence"), read("incidence", covered) * loading
     )
-    w = add(
-        say("Monthly lapse"),
-        monthly(add(say("Annual lapse"), read("lapse", in_force), PROBABILITY)),
-        PROBABILITY,
-    )
+    w = monthly(say("Monthly lapse"), say("Annual lapse"), read("lapse", in_force))
 
     # The lives.
-    if t.value == 1:
-        was_active, was_disabled = (
-            (literal(0), terms["count"])
-            if terms.has("claim_date")
-            else (terms["count"], literal(0))
-        )
+    if t.value == 1 and terms.has("claim_date"):
+        was_active, was_disabled = literal(0), terms["count"]
+    elif t.value == 1:
+        was_active, was_disabled = terms["count"], literal(0)
     else:
         was_active = steps.cell(say("Active at the end"), 1) + IF(k.equals(0), terms["count"], 0)
         was_disabled = steps.cell(say("Disabled at the end"), 1)
-    active = add(say("Active at the start"), in_force * was_active, PROBABILITY)
-    disabled = add(say("Disabled at the start"), in_force * was_disabled, PROBABILITY)
-    deaths = add(say("Lives who die"), (active + disabled) * q, PROBABILITY)
-    lapses = add(say("Lives who lapse"), active * (1 - q) * w, PROBABILITY)
-    onsets = add(say("Lives who fall ill"), (active * (1 - q) - lapses) * i, PROBABILITY)
-    still, drawing = (
-        claims.month(t.value, age, q, onsets)
-        if claims and in_force.value
-        else (literal(0), literal(0))
-    )
-    disabled_after = add(say("Disabled at the end"), still, PROBABILITY)
-    paid = add(say("Lives paid"), drawing, PROBABILITY)
-    recovered = add(
-        say("Lives who recover"), disabled * (1 - q) - (disabled_after - onsets), PROBABILITY
-    )
-    active_after = add(
-        say("Active at the end"), active * (1 - q) - lapses - onsets + recovered, PROBABILITY
-    )
+    active = add(say("Active at the start"), in_force * was_active)
+    disabled = add(say("Disabled at the start"), in_force * was_disabled)
+    deaths = add(say("Lives who die"), (active + disabled) * q)
+    lapses = add(say("Lives who lapse"), active * (1 - q) * w)
+    onsets = add(say("Lives who fall ill"), (active * (1 - q) - lapses) * i)
+    still = drawing = literal(0)
+    if claims and in_force.value:
+        still, drawing = claims.month(t.value, age, q, onsets)
+    disabled_after = add(say("Disabled at the end"), still)
+    paid = add(say("Lives paid"), drawing)
+    recovered = add(say("Lives who recover"), disabled * (1 - q) - (disabled_after - onsets))
+    active_after = add(say("Active at the end"), active * (1 - q) - lapses - onsets + recovered)
 
     # The money.
-    base = add(
-        say("Premium base"),
-        terms["share"] * IF(terms["premium_basis"].equals("initial"), terms["capital"], balance),
-        AMOUNT,
-    )
-    paying = add(
-        say("Lives paying"), active + IF(terms["premium_waiver"], 0, disabled), PROBABILITY
-    )
+    insured = IF(terms["premium_basis"].equals("initial"), terms["capital"], balance)
+    base = add(say("Premium base"), terms["share"] * insured, AMOUNT)
+    paying = add(say("Lives paying"), active + IF(terms["premium_waiver"], 0, disabled))
     premiums = {}
     for cover, when, label in (
         ("death", in_force, say("Death tariff")),
         ("disability", covered, say("Disability tariff")),
     ):
-        tariff = (
-            when * terms[f"{cover}_tariff"]
-            if terms.has(f"{cover}_tariff")
-            else read(f"tariff {cover}", when)
-        )
+        own = f"{cover}_tariff"
+        tariff = when * terms[own] if terms.has(own) else read(f"tariff {cover}", when)
         for factors in tables.factors:
             tariff = tariff * read(f"{factors} {cover}", when)
         premiums[cover] = (
@@ -225,12 +189,10 @@ def add_month(
         say("Claims handling"), (death_claims + benefits) * terms["claims_expense"], AMOUNT
     )
 
-    closing = add(say("Discount factor"), tables.discount(t / 12, add), PROBABILITY)
+    closing = add(say("Discount factor"), tables.discount(t / 12, add))
     opening = steps.cell(say("Discount factor"), 1) if t.value > 1 else ONE
-    outgo = (commission + opening_expenses - premium) * opening + (
-        death_claims + benefits + handling
-    ) * closing
-    add(say("Discounted outgo"), outgo, AMOUNT)
+    at_start, at_end = commission + opening_expenses - premium, death_claims + benefits + handling
+    add(say("Discounted outgo"), at_start * opening + at_end * closing, AMOUNT)
     return {
         "active": active_after,
         "disabled": disabled_after,

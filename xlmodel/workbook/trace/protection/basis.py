@@ -13,9 +13,7 @@ from xlmodel.products.protection.book import (
 )
 from xlmodel.tables.words import say
 from xlmodel.workbook.areas import Area
-from xlmodel.workbook.report.inputs import input_format
 from xlmodel.workbook.report.pages import Page
-from xlmodel.workbook.report.tables import input_rows
 from xlmodel.workbook.trace.expressions import (
     EXP,
     IF,
@@ -26,11 +24,13 @@ from xlmodel.workbook.trace.expressions import (
     MIN,
     ONE,
     Expression,
+    from_sheet,
     literal,
     reference,
 )
-from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE, Steps
-from xlmodel.workbook.trace.tables import Band, Lookups, NamedCells, months_between, put_survivors
+from xlmodel.workbook.trace.steps import AMOUNT, WHOLE, Steps
+from xlmodel.workbook.trace.tables import Band, Lookups, put_survivors
+from xlmodel.workbook.trace.terms import NamedCells, months_between
 
 _SETTINGS = (
     *("valuation_date", "end_age", "premium_waiver", "premium_timing", "margin_loading"),
@@ -39,32 +39,19 @@ _SETTINGS = (
 )
 
 
-def on_sheet(page: Page, cell: Expression) -> Expression:
-    """A cell of `page`, as another sheet refers to it."""
-    return Expression(f"{page.cell(0, 0).address.rpartition('!')[0]}!{cell.text}", cell.value)
-
-
 def put_terms(page: Page, run: ProtectionRun) -> NamedCells:
-    terms, policies, settings = (
-        NamedCells(page, "policy"),
-        run.inputs.tables["policies"],
-        run.inputs.settings,
-    )
-    declared = {column.key: column for column in policies.declared.columns}
-    for key, column in ({"count": declared["count"]} | dict(policies.columns)).items():
-        terms.put(
-            key, input_rows(policies[key].to_frame())[0][0], input_format(column), key in declared
-        )
-    for key in _SETTINGS:
-        terms.put(key, settings[key], input_format(settings.declared[key]))
+    terms, policy = NamedCells(page, "policy"), run.inputs.tables["policies"]
+    count = {column.key: column for column in policy.declared.columns if column.key == "count"}
+    terms.put_policy(policy, count | dict(policy.columns))
+    terms.put_settings(run.inputs.settings, _SETTINGS)
     time_0 = terms.put_time_0()
     terms.put("age_months", months_between(terms["birth_date"], time_0))
     terms.put(
         "months_run",
         months_between(terms["start_date"], time_0) if terms.has("start_date") else literal(0),
     )
-    terms.put("premium", terms["monthly_premium"] * (1 + terms["margin_loading"]), "#,##0.00")
-    terms.put("benefit", terms["daily_benefit"] * 365.25 / 12, "#,##0.00")
+    terms.put("premium", terms["monthly_premium"] * (1 + terms["margin_loading"]), AMOUNT)
+    terms.put("benefit", terms["daily_benefit"] * 365.25 / 12, AMOUNT)
     if terms.has("claim_date"):
         terms.put("claim_age", INT(months_between(terms["birth_date"], terms["claim_date"]) / 12))
     return terms
@@ -158,23 +145,21 @@ def add_rates(
         for duration in range(months):
             counted *= MIN(INDEX(band.cells, age_row, duration + 1), 1)
         hazard = IF(counted > 0, hazard / counted, hazard) if months else hazard
-        hazards.append(add(say("Hazard of a claim") + name, hazard, PROBABILITY))
+        hazards.append(add(say("Hazard of a claim") + name, hazard))
     total = sum(hazards[1:], hazards[0])
     shares = [
-        add(say("Share of claims") + name, IF(total > 0, hazard / total, 0), PROBABILITY)
+        add(say("Share of claims") + name, IF(total > 0, hazard / total, 0))
         for name, hazard in zip(cause_names(run), hazards, strict=True)
     ]
-    dying = add(say("Annual death rate"), MIN(tables.mortality.at(age, year), 1), PROBABILITY)
+    dying = add(say("Annual death rate"), MIN(tables.mortality.at(age, year), 1))
     renews = (terms["months_run"] + month).equals(12 * year)
     projection_year = INT((month - 1) / 12) + 1
-    indexation = add(say("Indexation"), INDEX(tables.indexation, projection_year), PROBABILITY)
+    indexation = add(say("Indexation"), INDEX(tables.indexation, projection_year))
     cells = {
-        "mortality": add(say("Chance of dying"), monthly(dying), PROBABILITY),
-        "incidence": add(say("Chance of a claim"), monthly(1 - EXP(0 - total)), PROBABILITY),
-        "lapse": add(
-            say("Chance of lapsing"), IF(renews, tables.lapse.at(age, year), 0), PROBABILITY
-        ),
-        "prices": add(say("Price index"), INDEX(tables.prices, projection_year), PROBABILITY),
+        "mortality": add(say("Chance of dying"), monthly(dying)),
+        "incidence": add(say("Chance of a claim"), monthly(1 - EXP(0 - total))),
+        "lapse": add(say("Chance of lapsing"), IF(renews, tables.lapse.at(age, year), 0)),
+        "prices": add(say("Price index"), INDEX(tables.prices, projection_year)),
         "premium": add(
             say("Monthly premium"),
             terms["premium"] * IF(terms["index_premiums"], indexation, 1),
@@ -187,10 +172,10 @@ def add_rates(
         ),
     }
 
-    from_elsewhere = partial(on_sheet, page)
+    from_elsewhere = partial(from_sheet, page)
 
     def at_both_ends(label: str, factor: Expression) -> tuple[Expression, Expression]:
-        end = add(label, factor, PROBABILITY)
+        end = add(label, factor)
         return from_elsewhere(steps.cell(label, 1)) if month.value > 1 else ONE, from_elsewhere(end)
 
     discount = reserving = at_both_ends(say("Discount factor"), tables.discount(month / 12, add))

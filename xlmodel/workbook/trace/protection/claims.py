@@ -10,10 +10,11 @@ from xlmodel.workbook.report.sheets import HEADER_ROW
 from xlmodel.workbook.trace.expressions import INDEX, MAX, MIN, SUM, Expression, reference
 from xlmodel.workbook.trace.protection.basis import Month
 from xlmodel.workbook.trace.steps import PROBABILITY, WHOLE
-from xlmodel.workbook.trace.tables import Band, NamedCells
+from xlmodel.workbook.trace.tables import Band
+from xlmodel.workbook.trace.terms import NamedCells
 
 
-def sum_product(one: Expression, other: Expression) -> Expression:
+def _sum_product(one: Expression, other: Expression) -> Expression:
     return Expression(f"SUMPRODUCT({one.text},{other.text})", float(np.dot(one.value, other.value)))
 
 
@@ -60,19 +61,10 @@ class Claims:
 
         page, left = self.lives.page, self.lives.left
         page.write(HEADER_ROW - 1, left - 1, say("Share paid"))
-        shares = [
-            MIN(
-                MAX(
-                    reference(page.cell(HEADER_ROW, left + d), d) + 1 - terms["deferred_days"] / 30,
-                    0,
-                ),
-                1,
-            )
-            for d in self.at_start
-        ]
-        self._paid = page.put(
-            HEADER_ROW - 1, left, [[share.formula for share in shares]], FIGURES, "0.00"
-        )
+        lasted = (reference(page.cell(HEADER_ROW, left + d), d) for d in self.at_start)
+        shares = [MIN(MAX(each + 1 - terms["deferred_days"] / 30, 0), 1) for each in lasted]
+        formulas = [share.formula for share in shares]
+        self._paid = page.put(HEADER_ROW - 1, left, [formulas], FIGURES, "0.00")
         self.paid = reference(self._paid, [share.value for share in shares])
         self._put_reserves()
 
@@ -122,17 +114,15 @@ class Claims:
             say("In claim at the end"): SUM(ending),
             say("At the limit"): self.lives.at(month + 1, self.limit),
             say("Recoveries"): alive - SUM(self.alive.row(month + 1, self.at_end)),
-            say("Paid at the start"): sum_product(starting, self.paid),
-            say("Paid at the end"): sum_product(ending, self.paid),
-            say("Discounted reserve"): sum_product(
+            say("Paid at the start"): _sum_product(starting, self.paid),
+            say("Paid at the end"): _sum_product(ending, self.paid),
+            say("Discounted reserve"): _sum_product(
                 ending, self.reserves.row(month + 1, self.at_end)
             ),
         }
 
     @property
     def opening_reserve(self) -> Expression | None:
-        return (
-            None
-            if self._open_for is None
-            else self._terms["count"] * self.reserves.at(0, self._open_for)
-        )
+        if self._open_for is None:
+            return None
+        return self._terms["count"] * self.reserves.at(0, self._open_for)

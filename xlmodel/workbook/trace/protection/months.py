@@ -2,11 +2,11 @@
 
 from xlmodel.tables.words import say
 from xlmodel.workbook.report.pages import Page
-from xlmodel.workbook.trace.expressions import IF, Expression, literal
-from xlmodel.workbook.trace.protection.basis import Month, on_sheet
+from xlmodel.workbook.trace.expressions import IF, Expression, from_sheet, literal
+from xlmodel.workbook.trace.protection.basis import Month
 from xlmodel.workbook.trace.protection.claims import Claims
-from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, WHOLE, Steps
-from xlmodel.workbook.trace.tables import NamedCells
+from xlmodel.workbook.trace.steps import AMOUNT, WHOLE, Steps
+from xlmodel.workbook.trace.terms import NamedCells
 
 
 def add_month(
@@ -14,17 +14,13 @@ def add_month(
 ) -> dict[str, Expression]:
     """Returns the row of `out_monthly`."""
     steps.rows.append({})
-    month, staying_label = len(steps.rows) - 1, say("Healthy at the end")
-
-    def add(label: str, expression: Expression, shown: str = PROBABILITY) -> Expression:
-        return steps.add(label, expression, shown)
-
+    add, month, staying_label = steps.add, len(steps.rows) - 1, say("Healthy at the end")
     number = add(say("Month"), steps.cell(say("Month"), 1) + 1, WHOLE)
     at_first = literal(0) if terms.has("claim_date") else terms["count"]
     healthy = add(say("Healthy at the start"), steps.cell(staying_label, 1) if month else at_first)
     new = add(say("New claims"), healthy * rates.incidence)
     for claims, share in zip(causes, rates.shares, strict=True):
-        claims.add_month(month, on_sheet(page, new) * share)
+        claims.add_month(month, from_sheet(page, new) * share)
     first, *others = (claims.totals(month) for claims in causes)
     starting, ending, at_limit, recoveries, paid_first, paid_last, reserve = (
         add(label, sum((other[label] for other in others), total)) for label, total in first.items()
