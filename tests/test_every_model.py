@@ -10,7 +10,7 @@ from xlmodel.cli import main
 from xlmodel.models.registry import MODELS
 from xlmodel.workbook.audit.stored import stored_outputs
 from xlmodel.workbook.live.book import LiveWorkbook
-from xlmodel.workbook.saved import SavedWorkbook
+from xlmodel.workbook.read.saved import SavedWorkbook
 
 
 @pytest.fixture(scope="module", params=MODELS)

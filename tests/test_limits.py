@@ -18,7 +18,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="sets limits as Li
 
 CAPPED = """
 import pickle, resource, sys
-import xlmodel, xlmodel.workbook.sources
+import xlmodel, xlmodel.workbook.read.sources
 sources = pickle.load(sys.stdin.buffer)
 taken = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (taken + 1536 * 2**20,) * 2)

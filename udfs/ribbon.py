@@ -116,8 +116,8 @@ def save_snapshot(book: Book) -> None:
 
 @_button
 def solve(book: Book) -> None:
-    from xlmodel.models import solving
     from xlmodel.models.cluster import on_scheduler
+    from xlmodel.models.reruns import solving
     from xlmodel.models.results import prepare
 
     job = live.check_inputs(book)
@@ -139,7 +139,7 @@ def compare(book: Book) -> None:
     from xlmodel.workbook.audit import compare as comparing
     from xlmodel.workbook.audit.comparison_report import comparison_pages
     from xlmodel.workbook.live.book import LiveWorkbook
-    from xlmodel.workbook.saved import SavedWorkbook
+    from xlmodel.workbook.read.saved import SavedWorkbook
 
     with speaking(live.check_inputs(book).language):
         if answer := _ask(book, "XlmAskOpen", say("The earlier workbook")):

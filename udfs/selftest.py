@@ -9,8 +9,8 @@ from xlwings import App, Book
 from udfs.addin.doctor import Finding
 from udfs.addin.vba import build_stamp
 from udfs.ribbon import ADDIN
-from xlmodel.models.differences import output_differences
 from xlmodel.models.loan import MODEL as LOAN
+from xlmodel.models.reruns.differences import output_differences
 from xlmodel.tables.raw import CellError
 from xlmodel.workbook.audit.compare import DEFAULT_TOLERANCE
 from xlmodel.workbook.audit.stored import stored_outputs
@@ -18,7 +18,7 @@ from xlmodel.workbook.examples import write_example
 from xlmodel.workbook.live import native
 from xlmodel.workbook.live.book import LiveWorkbook
 from xlmodel.workbook.live.refresh import refresh
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 
 _FORMULAS = {
     "A function of single values": ("=ROUND(XLM_INSTALMENT(200000,0.033,240),2)", 1139.47),

@@ -25,6 +25,8 @@ def run(
     `outputs` names the tables wanted; only what they need is computed. Bad input raises
     InputError, which lists every problem.
     """
-    from xlmodel.workbook.sources import open_job  # Late, since pandas and numba are slow to load.
+    from xlmodel.workbook.read.sources import (
+        open_job,  # Late, since pandas and numba are slow to load.
+    )
 
     return open_job(source).run(outputs)

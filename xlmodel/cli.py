@@ -114,7 +114,7 @@ def _parser() -> argparse.ArgumentParser:
 def _carry_out(arguments: argparse.Namespace) -> int:
     """The imports are late, so that --help waits for nothing and a long sheet is read meanwhile."""
     if "input" in arguments:
-        from xlmodel.workbook.package import Package
+        from xlmodel.workbook.read.package import Package
 
         arguments.package = Package(arguments.input)
         if not arguments.policies:

@@ -11,15 +11,15 @@ from pathlib import Path
 from tqdm import tqdm
 
 from xlmodel.basis.blocks import Progress, part_of
-from xlmodel.models import solving
 from xlmodel.models.cluster import local, on_scheduler
+from xlmodel.models.reruns import solving
 from xlmodel.models.results import Job, Results
 from xlmodel.tables.problems import MOST_LISTED, InputError, Problem, refusal
 from xlmodel.tables.words import say, speaking
 from xlmodel.workbook.examples import model_named, write_example
-from xlmodel.workbook.saved import SavedWorkbook
+from xlmodel.workbook.read.saved import SavedWorkbook
+from xlmodel.workbook.read.sources import open_job
 from xlmodel.workbook.saving import check_destination, input_files, save_results
-from xlmodel.workbook.sources import open_job
 from xlmodel.workbook.writing import write_pages
 
 SUCCESS, FAILURE = 0, 1

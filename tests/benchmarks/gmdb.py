@@ -8,7 +8,7 @@ import xlmodel
 from tests.benchmarks.measure import Ratio, memory, seconds
 from tests.support.gmdb import TODAY, Q, book
 from xlmodel.products.gmdb.valuation import value
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 
 CONTRACTS, YEARS, CHUNK = 1_000_000, 50, 10_000
 

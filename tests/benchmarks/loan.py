@@ -11,8 +11,8 @@ import xlmodel
 from tests.benchmarks.measure import Ratio, memory, seconds
 from tests.support.books import save
 from xlmodel.models.loan.example import example_policies, loan_example
-from xlmodel.models.solving import solve
-from xlmodel.workbook.sources import open_job
+from xlmodel.models.reruns.solving import solve
+from xlmodel.workbook.read.sources import open_job
 
 
 def loans(count, **settings):

@@ -18,7 +18,7 @@ from xlmodel.cli import main
 from xlmodel.models import cluster
 from xlmodel.models.loan.example import example_policies, loan_example
 from xlmodel.models.registry import MODELS
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 
 
 def local_cluster(workers):

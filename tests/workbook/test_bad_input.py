@@ -8,7 +8,7 @@ from openpyxl.workbook.defined_name import DefinedName
 import xlmodel
 from tests.support.books import CASE, case_inputs, frame, problems, workbook
 from xlmodel.cli import main
-from xlmodel.workbook import package
+from xlmodel.workbook.read import package
 
 
 @pytest.fixture

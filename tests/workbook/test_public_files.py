@@ -11,7 +11,7 @@ from xlmodel.tables.cells import Conventions
 from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.reading import read_table
 from xlmodel.tables.table import InputTable, Shape
-from xlmodel.workbook.files import read_file
+from xlmodel.workbook.read.files import read_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:openpyxl")
 

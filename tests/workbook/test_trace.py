@@ -5,8 +5,8 @@ import pytest
 import xlmodel
 from tests.support.books import case_inputs, figures, named_rows, random_book, save
 from xlmodel.cli import main
+from xlmodel.workbook.read.sources import open_job
 from xlmodel.workbook.report.pages import EDITABLE, Page
-from xlmodel.workbook.sources import open_job
 from xlmodel.workbook.trace import trace_pages
 from xlmodel.workbook.trace.expressions import Expression
 from xlmodel.workbook.trace.shared import put_comparison

@@ -11,7 +11,7 @@ import xlwings
 from udfs.addin.building import addin_bytes, make_folder
 from xlmodel.models.registry import MODELS
 from xlmodel.tables.problems import refusal
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 from xlmodel.workbook.writing import write_whole
 
 CONFIGURATION = {

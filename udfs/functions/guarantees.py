@@ -8,15 +8,19 @@ from typing import Any
 from udfs.declaring import Argument, ArgumentError, Form, Rows, argument, worksheet_function
 from udfs.functions.tables import BIRTH_YEAR, INTEREST, MORTALITY, SEX
 from xlmodel.basis.limits import MAX_AGE_YEARS
+from xlmodel.models.gmdb.declared.settings import (
+    GUARANTEE_SETTINGS,
+    HIGHEST_VOLATILITY,
+    LARGEST_AMOUNT,
+)
 from xlmodel.models.gmdb.run import GmdbRun
-from xlmodel.models.gmdb.settings import GUARANTEE_SETTINGS, HIGHEST_VOLATILITY, LARGEST_AMOUNT
 from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.pricing import break_even_fees
 from xlmodel.products.gmdb.puts import black_scholes
 from xlmodel.products.gmdb.valuation import value
 from xlmodel.tables.columns import EUR, NUMBER, PREMIUM_RATE, SHARE, TEXT, YEARS
 from xlmodel.tables.raw import from_rows
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 
 _SAVINGS = argument("savings", EUR, "Today's value.", low=0, high=LARGEST_AMOUNT)
 _FLOOR = argument("floor", EUR, "The amount guaranteed.", low=0, high=LARGEST_AMOUNT)

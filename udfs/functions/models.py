@@ -4,8 +4,8 @@ from udfs.declaring import Argument, ArgumentError, Form, Rows, argument, worksh
 from xlmodel.tables.columns import TEXT
 from xlmodel.tables.raw import from_rows
 from xlmodel.tables.words import speaking
+from xlmodel.workbook.read.sources import open_job
 from xlmodel.workbook.report.tables import result_rows
-from xlmodel.workbook.sources import open_job
 
 
 @worksheet_function(

@@ -11,11 +11,11 @@ from xlmodel.basis import life
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_HORIZON_MONTHS
 from xlmodel.basis.lookup import NOT_COVERED
-from xlmodel.models import assumptions
-from xlmodel.models.bases import read_continuance, read_curve
 from xlmodel.models.loan.inputs import KEYS
-from xlmodel.models.lookups import lookup_of
-from xlmodel.models.rate_forms import plain_table
+from xlmodel.models.shared import assumptions
+from xlmodel.models.shared.bases import read_continuance, read_curve
+from xlmodel.models.shared.lookups import lookup_of
+from xlmodel.models.shared.rate_forms import plain_table
 from xlmodel.tables.cells import Conventions, as_category
 from xlmodel.tables.columns import ANNUAL_RATE, DAYS, INDEX, MONTHS, NUMBER, TEXT, YEARS
 from xlmodel.tables.problems import Findings

@@ -10,7 +10,12 @@ from pathlib import Path
 
 from xlmodel.models.model import Model
 
-NAMES = tuple(m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.ispkg)
+_NOT_MODELS = ("reruns", "shared")
+NAMES = tuple(
+    module.name
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
+    if module.ispkg and module.name not in _NOT_MODELS
+)
 
 
 class _Models(Mapping[str, Model]):

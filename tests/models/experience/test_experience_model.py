@@ -12,7 +12,7 @@ from xlmodel.experience import calibration
 from xlmodel.experience.whittaker import Penalty
 from xlmodel.models.experience import example
 from xlmodel.models.experience.example import AGES, true_continuance, true_hazard
-from xlmodel.workbook.saved import SavedWorkbook
+from xlmodel.workbook.read.saved import SavedWorkbook
 
 SETTINGS = {"model": "experience", "valuation_date": example.LAST_DAY}
 SPEEDS = {"accident": 1.5, "sickness": 1.15}

@@ -14,8 +14,8 @@ from udfs import XLM_GMDB_FEE, XLM_GMDB_RESERVE, ribbon
 from udfs.declaring import ArgumentError
 from xlmodel.basis.blocks import no_progress
 from xlmodel.cli import main
-from xlmodel.models.attribution import attribute
-from xlmodel.workbook.sources import open_job
+from xlmodel.models.reruns.attribution import attribute
+from xlmodel.workbook.read.sources import open_job
 from xlmodel.workbook.trace import trace_pages
 
 

@@ -19,7 +19,7 @@ from tests.support.closings import (
 from xlmodel.experience.loss_ratios import turnover_lapses
 from xlmodel.frameworks.ifrs17.risk import RiskModel
 from xlmodel.products.loan.reporting.ratio_curves import EXPOSED, Decrements, expected_costs
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 
 LOWER, HIGHER = (150, 140, 30), (400, 450, 88)
 EXAMPLES = {

@@ -6,7 +6,7 @@ import xlmodel
 from tests.support.books import named_rows, save
 from tests.support.protection import random_book, simple_book
 from xlmodel.cli import main
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 from xlmodel.workbook.trace import trace_pages
 
 

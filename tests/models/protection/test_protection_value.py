@@ -9,11 +9,11 @@ import xlmodel
 from tests.support.books import ROOT, figures, frame, problems
 from tests.support.protection import random_book, simple_book
 from xlmodel.experience import inflation
-from xlmodel.models import solving
 from xlmodel.models.experience.example import continuance_table, experience_example
 from xlmodel.models.protection.example import example_policies
+from xlmodel.models.reruns import solving
 from xlmodel.products.protection import drees
-from xlmodel.workbook.sources import open_job
+from xlmodel.workbook.read.sources import open_job
 
 CASES = ROOT / "tests/cases/protection"
 NO_CLAIMS = {"incidence": frame("age rate", (0, 0))}

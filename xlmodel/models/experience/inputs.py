@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
 from xlmodel.experience import credibility, scaling
-from xlmodel.models import assumptions as shared
 from xlmodel.models.common import FIRST_SETTINGS, READING_SETTINGS
+from xlmodel.models.shared import assumptions as shared
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,

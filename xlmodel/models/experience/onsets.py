@@ -11,10 +11,10 @@ import pandas as pd
 from xlmodel.basis.arrays import Flags, Floats, Ints
 from xlmodel.experience import continuance, incidence, kaplan_meier, whittaker
 from xlmodel.experience.cleaning import KEPT, clean_exposure, first_broken
-from xlmodel.models.assumptions import SEX
 from xlmodel.models.experience.flags import cell_flags, sexes_flag
 from xlmodel.models.experience.lasting import Lasting
 from xlmodel.models.experience.study import ALL, Segment, Study
+from xlmodel.models.shared.assumptions import SEX
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say

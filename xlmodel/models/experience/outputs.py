@@ -5,7 +5,7 @@ from dataclasses import replace
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
 from xlmodel.models.experience.inputs import SMOOTHING
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import SUMMARY, quotient
+from xlmodel.models.shared.outputs import SUMMARY, quotient
 from xlmodel.tables.columns import (
     COUNT,
     FACTOR,

@@ -13,11 +13,11 @@ from xlmodel.experience import credibility, scaling
 from xlmodel.experience.continuance import ROUNDING, month_ends
 from xlmodel.experience.crude_rates import crude_rate
 from xlmodel.experience.reserve_factors import implied_stay
-from xlmodel.models.bases import read_continuance
 from xlmodel.models.experience.flags import OK
 from xlmodel.models.experience.study import ALL, Segment, Study
-from xlmodel.models.lookups import lookup_of
-from xlmodel.models.rate_forms import plain_rates
+from xlmodel.models.shared.bases import read_continuance
+from xlmodel.models.shared.lookups import lookup_of
+from xlmodel.models.shared.rate_forms import plain_rates
 from xlmodel.tables.cells import as_category
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table

@@ -8,9 +8,9 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Flags
 from xlmodel.experience.cleaning import KEPT, Scope, clean_claims
-from xlmodel.models.assumptions import CAUSE, SEX
 from xlmodel.models.model import Inputs
 from xlmodel.models.setting_rules import refuse_disorder
+from xlmodel.models.shared.assumptions import CAUSE, SEX
 from xlmodel.tables.cells import as_category
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from xlmodel.models import assumptions
-from xlmodel.models import outputs as shared
-from xlmodel.models.gmdb import inputs, outputs
+from xlmodel.models.gmdb.declared import inputs, outputs
+from xlmodel.models.gmdb.declared.extract_inputs import CONTRACTS, EXTRACTS, FUND, FUND_TYPE
+from xlmodel.models.gmdb.declared.report_outputs import REPORTS
+from xlmodel.models.gmdb.declared.settings import SETTINGS
+from xlmodel.models.gmdb.declared.study_outputs import STRESSES, STUDIES
 from xlmodel.models.gmdb.example import gmdb_example
-from xlmodel.models.gmdb.extract_inputs import CONTRACTS, EXTRACTS, FUND, FUND_TYPE
-from xlmodel.models.gmdb.report_outputs import REPORTS
 from xlmodel.models.gmdb.run import GmdbRun
-from xlmodel.models.gmdb.settings import SETTINGS
-from xlmodel.models.gmdb.study_outputs import STRESSES, STUDIES
 from xlmodel.models.model import Model
+from xlmodel.models.shared import assumptions
+from xlmodel.models.shared import outputs as shared
 
 MODEL = Model(
     name="gmdb",

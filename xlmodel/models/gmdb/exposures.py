@@ -9,8 +9,8 @@ from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.basis.extrapolation import spot_rates
 from xlmodel.frameworks.solvency import interest, market
 from xlmodel.frameworks.solvency.rules import Regime
-from xlmodel.models.gmdb.book import Portfolio
-from xlmodel.models.gmdb.inputs import LOOK_THROUGH_RISKS
+from xlmodel.models.gmdb.contracts.book import Portfolio
+from xlmodel.models.gmdb.declared.inputs import LOOK_THROUGH_RISKS
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say

@@ -15,7 +15,7 @@ from xlmodel.frameworks.solvency import (
     underwriting,
 )
 from xlmodel.frameworks.solvency.underwriting import SHOCKS, Shock
-from xlmodel.models.gmdb.book import Portfolio, discount_factors
+from xlmodel.models.gmdb.contracts.book import Portfolio, discount_factors
 from xlmodel.models.gmdb.exposures import Exposures
 from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.lives import DEATH, Lives

@@ -9,21 +9,25 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.basis.blocks import Progress, no_progress, part_of
-from xlmodel.models.attribution import OwnSteps
-from xlmodel.models.frames import scr_step_columns
-from xlmodel.models.gmdb import ages, reports, stresses
-from xlmodel.models.gmdb.book import read_portfolio
+from xlmodel.models.frames import as_table, by_year, scr_step_columns, stacked, summary_rows
 from xlmodel.models.gmdb.checks import gmdb_checks
+from xlmodel.models.gmdb.contracts.book import read_portfolio
+from xlmodel.models.gmdb.contracts.slips import check_slips
+from xlmodel.models.gmdb.declared.settings import listed
 from xlmodel.models.gmdb.exposures import read_exposures
-from xlmodel.models.gmdb.movement import Side, movement_steps, read_order
 from xlmodel.models.gmdb.position import Position
-from xlmodel.models.gmdb.proxy import read_proxy
-from xlmodel.models.gmdb.settings import listed
-from xlmodel.models.gmdb.simulation import Simulation, read_baskets, simulate_book, surrender_rows
-from xlmodel.models.gmdb.slips import check_slips
+from xlmodel.models.gmdb.studies import ages, reports, stresses
+from xlmodel.models.gmdb.studies.movement import Side, movement_steps, read_order
+from xlmodel.models.gmdb.studies.proxy import read_proxy
+from xlmodel.models.gmdb.studies.simulation import (
+    Simulation,
+    read_baskets,
+    simulate_book,
+    surrender_rows,
+)
 from xlmodel.models.gmdb.unused import note_unused
 from xlmodel.models.model import Check, Inputs
-from xlmodel.models.outputs import as_table, by_year, stacked, summary_rows
+from xlmodel.models.reruns.attribution import OwnSteps
 from xlmodel.products.gmdb.book import Book
 from xlmodel.products.gmdb.pricing import FEE_BASES, book_break_even_fee, break_even_fees
 from xlmodel.products.gmdb.runoff import reserves_ahead

@@ -1,10 +1,10 @@
 """Notes on what is given but changes nothing."""
 
-from xlmodel.models.gmdb.book import Portfolio
-from xlmodel.models.lookups import PolicyKeys
+from xlmodel.models.gmdb.contracts.book import Portfolio
 from xlmodel.models.model import Inputs
-from xlmodel.models.policy_rows import note_unused_columns
 from xlmodel.models.setting_rules import note_idle, note_idle_settings
+from xlmodel.models.shared.lookups import PolicyKeys
+from xlmodel.models.shared.policy_rows import note_unused_columns
 from xlmodel.tables.problems import Findings
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from xlmodel.basis.blocks import Progress, no_progress, part_of
+from xlmodel.models.frames import as_table, summary_rows
 from xlmodel.models.ifrs17.contracts.source import ContractsSource
 from xlmodel.models.ifrs17.preparing import prepare_ledger
 from xlmodel.models.ifrs17.reports import details
@@ -15,7 +16,6 @@ from xlmodel.models.ifrs17.reports.checks import ifrs17_checks
 from xlmodel.models.ifrs17.reports.comparing import Comparison
 from xlmodel.models.ifrs17.reports.restating import read_stresses, restate
 from xlmodel.models.model import Check, Inputs
-from xlmodel.models.outputs import as_table, summary_rows
 from xlmodel.tables.problems import Findings
 
 _RESTATED = ("out_sensitivities", "out_sensitivity_split")

@@ -12,7 +12,7 @@ from xlmodel.basis.dates import add_months
 from xlmodel.basis.limits import MAX_HORIZON_MONTHS
 from xlmodel.models.ifrs17.cells import of_portfolio
 from xlmodel.models.model import Inputs
-from xlmodel.models.policy_rows import whole
+from xlmodel.models.shared.policy_rows import whole
 from xlmodel.tables.problems import Findings, Place
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say

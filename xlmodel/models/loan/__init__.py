@@ -6,7 +6,7 @@ from xlmodel.models.loan.outputs import OUTPUTS, SUMMARY_CHARTS
 from xlmodel.models.loan.run import LoanRun
 from xlmodel.models.loan.settings import SETTINGS
 from xlmodel.models.model import Model
-from xlmodel.models.outputs import FIGURES, HEADLINES
+from xlmodel.models.shared.outputs import FIGURES, HEADLINES
 
 MODEL = Model(
     name="loan",

@@ -11,15 +11,15 @@ from xlmodel.basis.lookup import Grid
 from xlmodel.basis.rates import pack
 from xlmodel.frameworks.reinsurance import ceded_shares
 from xlmodel.frameworks.solvency.underwriting import slower_recovery
-from xlmodel.models.bases import read_curve, read_tax_rates
-from xlmodel.models.grouping import Groups, read_groups
 from xlmodel.models.loan.policies import read_loans
 from xlmodel.models.loan.rating import Rating
-from xlmodel.models.lookups import PolicyKeys
 from xlmodel.models.model import Inputs
-from xlmodel.models.policy_rows import note_unused_columns
-from xlmodel.models.pricing import Company
-from xlmodel.models.treaties import read_treaties
+from xlmodel.models.shared.bases import read_curve, read_tax_rates
+from xlmodel.models.shared.grouping import Groups, read_groups
+from xlmodel.models.shared.lookups import PolicyKeys
+from xlmodel.models.shared.policy_rows import note_unused_columns
+from xlmodel.models.shared.pricing import Company
+from xlmodel.models.shared.treaties import read_treaties
 from xlmodel.products.claim_tables import claim_parts, claim_table
 from xlmodel.products.loan.book import (
     Book,

@@ -11,14 +11,14 @@ from xlmodel.basis.arrays import Floats, ratio
 from xlmodel.basis.limits import MAX_GROUPS, MAX_TERM_MONTHS
 from xlmodel.basis.search import UnreachableError, search
 from xlmodel.basis.yields import taea
-from xlmodel.models.grouping import Groups
 from xlmodel.models.loan.book import Portfolio, read_portfolio
 from xlmodel.models.loan.cash import Cash
 from xlmodel.models.loan.inputs import POLICIES
 from xlmodel.models.loan.position import Position
 from xlmodel.models.model import Inputs
-from xlmodel.models.shock_lanes import shock_lanes
-from xlmodel.models.targets import Target, read_target
+from xlmodel.models.reruns.targets import Target, read_target
+from xlmodel.models.shared.grouping import Groups
+from xlmodel.models.shared.shock_lanes import shock_lanes
 from xlmodel.products.loan.book import Book
 from xlmodel.products.loan.borrower import dues
 from xlmodel.products.loan.projection import project, value

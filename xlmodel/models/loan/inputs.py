@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import date
 
 from xlmodel.basis.limits import LARGEST_AMOUNT, MAX_AGE_YEARS, MAX_HORIZON_MONTHS, MAX_TERM_MONTHS
-from xlmodel.models import assumptions as shared
-from xlmodel.models.pricing import (
+from xlmodel.models.shared import assumptions as shared
+from xlmodel.models.shared.pricing import (
     SENSITIVITIES,
 )
-from xlmodel.models.treaties import TREATIES
+from xlmodel.models.shared.treaties import TREATIES
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     DATE,

@@ -1,8 +1,8 @@
 """The results tables of the loan model."""
 
-from xlmodel.models import outputs as shared
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import (
+from xlmodel.models.shared import outputs as shared
+from xlmodel.models.shared.outputs import (
     CLAIMS_RESERVE_PARTS,
     DISCOUNT_FACTOR,
     YEAR,

@@ -8,7 +8,7 @@ from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.dates import completed_months
 from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_HORIZON_MONTHS
 from xlmodel.basis.loans import LOAN_TYPES
-from xlmodel.models.policy_rows import DAYS_A_MONTH, Rules, dates, months_to, whole
+from xlmodel.models.shared.policy_rows import DAYS_A_MONTH, Rules, dates, months_to, whole
 from xlmodel.products.loan.book import LOAN
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings

@@ -13,8 +13,8 @@ from xlmodel.frameworks.reinsurance import Cession
 from xlmodel.frameworks.solvency import capital, counterparty, underwriting
 from xlmodel.frameworks.solvency.allocation import share_out
 from xlmodel.models.loan.cash import Cash
-from xlmodel.models.pricing import Company
-from xlmodel.models.shock_lanes import lane_of
+from xlmodel.models.shared.pricing import Company
+from xlmodel.models.shared.shock_lanes import lane_of
 from xlmodel.products.loan import reserves as kinds
 from xlmodel.products.loan.valuation import GROSS, NET, Values
 from xlmodel.products.states import DEATH

@@ -8,10 +8,10 @@ import pandas as pd
 from xlmodel.basis.arrays import Flags, Floats, Ints
 from xlmodel.basis.continuance import Continuance
 from xlmodel.basis.lookup import Grid
-from xlmodel.models.bases import continuance_names, read_continuance
-from xlmodel.models.lookups import PolicyKeys, Span, constant
 from xlmodel.models.model import Inputs
-from xlmodel.models.rate_forms import note_short_life_table, plain_table
+from xlmodel.models.shared.bases import continuance_names, read_continuance
+from xlmodel.models.shared.lookups import PolicyKeys, Span, constant
+from xlmodel.models.shared.rate_forms import note_short_life_table, plain_table
 from xlmodel.products.loan.book import RATE_TABLES
 from xlmodel.products.states import COVERS
 from xlmodel.tables.table import Table

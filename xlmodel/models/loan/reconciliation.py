@@ -9,9 +9,9 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, ratio, sum_by_year
 from xlmodel.frameworks.best_estimate import at_year_ends
 from xlmodel.frameworks.solvency.drivers import run_off
+from xlmodel.models.frames import by_year, stacked
 from xlmodel.models.loan.cash import Cash
 from xlmodel.models.loan.position import Position
-from xlmodel.models.outputs import by_year, stacked
 from xlmodel.products.loan.annual_step import ANNUAL_ITEMS, annual_step
 from xlmodel.products.states import DEATH, DISABILITY
 

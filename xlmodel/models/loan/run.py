@@ -9,6 +9,7 @@ import pandas as pd
 
 from xlmodel.basis.blocks import Progress, no_progress, part_of
 from xlmodel.frameworks.solvency.underwriting import SHOCKS
+from xlmodel.models.frames import as_table, by_year, stacked, summary_rows
 from xlmodel.models.loan import reconciliation, yearly
 from xlmodel.models.loan.book import read_portfolio
 from xlmodel.models.loan.cash import Cash
@@ -19,9 +20,8 @@ from xlmodel.models.loan.position import Position
 from xlmodel.models.loan.simulation import Simulated, simulate_book
 from xlmodel.models.loan.statistics import portfolio_statistics
 from xlmodel.models.model import Check, Inputs
-from xlmodel.models.outputs import as_table, by_year, stacked, summary_rows
-from xlmodel.models.sensitivities import edit, read_sensitivities, sensitivity_figures
-from xlmodel.models.shock_lanes import shock_lanes
+from xlmodel.models.reruns.sensitivities import edit, read_sensitivities, sensitivity_figures
+from xlmodel.models.shared.shock_lanes import shock_lanes
 from xlmodel.products.loan.flows import Flows
 from xlmodel.products.loan.projection import add_up, project, value
 from xlmodel.products.loan.valuation import Values

@@ -2,7 +2,7 @@
 
 from xlmodel.basis.limits import LARGEST_AMOUNT, MAX_AGE_YEARS
 from xlmodel.models.common import FILE_SETTINGS, FIRST_SETTINGS, READING_SETTINGS
-from xlmodel.models.pricing import (
+from xlmodel.models.shared.pricing import (
     ACCOUNT_SETTINGS,
     SIMULATION_SETTINGS,
     SOLVENCY_SETTINGS,

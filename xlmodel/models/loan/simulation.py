@@ -8,10 +8,10 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, ratio, sum_by_year
 from xlmodel.basis.blocks import Progress
 from xlmodel.frameworks.reinsurance import Cession, SimulatedClaims, non_proportional
+from xlmodel.models.frames import deviation, simulation_columns
 from xlmodel.models.loan.cash import Cash
-from xlmodel.models.outputs import deviation, simulation_columns
-from xlmodel.models.policy_rows import random_streams
-from xlmodel.models.pricing import Company
+from xlmodel.models.shared.policy_rows import random_streams
+from xlmodel.models.shared.pricing import Company
 from xlmodel.products.loan.flows import CLAIMS
 from xlmodel.products.loan.simulation import (
     FIRST_LAYER,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import ratio
-from xlmodel.models.grouping import Groups, by_band, by_value
+from xlmodel.models.shared.grouping import Groups, by_band, by_value
 from xlmodel.products.loan.book import Book
 from xlmodel.products.loan.borrower import opening_balances
 from xlmodel.tables.table import Table

@@ -8,9 +8,8 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats, sum_by_year, sum_from
 from xlmodel.frameworks.profitability import capital_costs, claims_ratios
-from xlmodel.models.frames import scr_step_columns
+from xlmodel.models.frames import by_year, scr_step_columns, stacked
 from xlmodel.models.loan.position import Position
-from xlmodel.models.outputs import by_year, stacked
 from xlmodel.products.states import COVERS
 from xlmodel.tables.words import say
 

@@ -7,12 +7,12 @@ import numpy as np
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.frameworks.orsa.plan import Plan
 from xlmodel.frameworks.orsa.risks import Risk, Risks
-from xlmodel.models.correlations import whole_matrix
 from xlmodel.models.model import Inputs
 from xlmodel.models.orsa.experience.estimates import Estimate, estimate_of
 from xlmodel.models.orsa.experience.observed import Key
 from xlmodel.models.orsa.inputs import BOUNDS
 from xlmodel.models.orsa.scenarios import matching_cells
+from xlmodel.models.shared.correlations import whole_matrix
 from xlmodel.tables.cells import CellFault, read_cell
 from xlmodel.tables.columns import NUMBER, Column
 from xlmodel.tables.problems import Findings

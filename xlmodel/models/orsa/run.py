@@ -10,6 +10,7 @@ import pandas as pd
 from xlmodel.basis.arrays import ratio
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.frameworks.orsa.simulation import simulate
+from xlmodel.models.frames import as_table, summary_rows
 from xlmodel.models.lights import AMBER, RED
 from xlmodel.models.model import Check, Inputs
 from xlmodel.models.orsa.budget import read_budget
@@ -21,7 +22,6 @@ from xlmodel.models.orsa.outputs.chances import Chances
 from xlmodel.models.orsa.scenarios import STANDARD, Scenario
 from xlmodel.models.orsa.settings import DEFAULT_SIMULATIONS
 from xlmodel.models.orsa.study import read_study
-from xlmodel.models.outputs import as_table, summary_rows
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import sound_rows
 from xlmodel.tables.words import nearest, say, squeeze

@@ -3,7 +3,7 @@
 from xlmodel.basis.limits import MAX_SIMULATIONS
 from xlmodel.models.common import FILE_SETTINGS, FIRST_SETTINGS, READING_SETTINGS
 from xlmodel.models.orsa.inputs import CENTRAL
-from xlmodel.models.pricing import SEED
+from xlmodel.models.shared.pricing import SEED
 from xlmodel.models.solvency.settings import MARKET_SETTINGS
 from xlmodel.tables.columns import ANNUAL_RATE, COUNT, FLAG, SHARE, TEXT, Column
 

@@ -11,14 +11,14 @@ from xlmodel.basis.limits import MAX_HORIZON_MONTHS
 from xlmodel.basis.rates import pack
 from xlmodel.experience.reserve_factors import survivors
 from xlmodel.frameworks.solvency.underwriting import slower_recovery
-from xlmodel.models.bases import read_tax_rates
-from xlmodel.models.lookups import PolicyKeys
 from xlmodel.models.model import Inputs
-from xlmodel.models.policy_rows import note_unused_columns
-from xlmodel.models.pricing import Company
 from xlmodel.models.protection.market import Market, read_inflation, read_rates
 from xlmodel.models.protection.policies import read_lives
 from xlmodel.models.protection.rating import CAUSES, Lasting, Rated, Rating
+from xlmodel.models.shared.bases import read_tax_rates
+from xlmodel.models.shared.lookups import PolicyKeys
+from xlmodel.models.shared.policy_rows import note_unused_columns
+from xlmodel.models.shared.pricing import Company
 from xlmodel.products.claim_tables import claim_parts
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.protection.book import (

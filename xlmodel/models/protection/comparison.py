@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import ratio
-from xlmodel.models.bases import continuance_names
+from xlmodel.models.frames import by_year, stacked
 from xlmodel.models.model import Inputs
-from xlmodel.models.outputs import by_year, stacked
 from xlmodel.models.protection.figures import COMPARED
 from xlmodel.models.protection.position import Position
+from xlmodel.models.shared.bases import continuance_names
 from xlmodel.products.protection import drees
 
 BASE = "base"

@@ -1,7 +1,7 @@
 """The figures of the protection model's summary."""
 
-from xlmodel.models import outputs as shared
-from xlmodel.models.outputs import balance, quotient
+from xlmodel.models.shared import outputs as shared
+from xlmodel.models.shared.outputs import balance, quotient
 from xlmodel.tables.columns import EUR, EUR_CENTS, LIVES, MEAN_MONTHS, Column
 
 FIGURES = (

@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import date
 
 from xlmodel.basis.limits import LARGEST_AMOUNT, MAX_HORIZON_MONTHS
-from xlmodel.models import assumptions as shared
-from xlmodel.models.pricing import SENSITIVITIES
+from xlmodel.models.shared import assumptions as shared
+from xlmodel.models.shared.pricing import SENSITIVITIES
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,

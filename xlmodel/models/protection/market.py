@@ -12,10 +12,10 @@ from xlmodel.basis.limits import MAX_HORIZON_MONTHS
 from xlmodel.experience import inflation
 from xlmodel.experience.inflation import Inflation
 from xlmodel.frameworks.embedded_value import certainty_equivalent
-from xlmodel.models.bases import read_curve
 from xlmodel.models.model import Inputs
-from xlmodel.models.pricing import Company
 from xlmodel.models.setting_rules import refuse_disorder
+from xlmodel.models.shared.bases import read_curve
+from xlmodel.models.shared.pricing import Company
 from xlmodel.products.protection.book import Prices
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings

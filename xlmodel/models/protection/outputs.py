@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from xlmodel.models import outputs as shared
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import (
+from xlmodel.models.protection.figures import COMPARED, FIGURE, HEADLINES
+from xlmodel.models.shared import outputs as shared
+from xlmodel.models.shared.outputs import (
     CLAIMS_RESERVE_PARTS,
     DISCOUNT_FACTOR,
     YEAR,
@@ -13,7 +14,6 @@ from xlmodel.models.outputs import (
     quotient,
     reserves_table,
 )
-from xlmodel.models.protection.figures import COMPARED, FIGURE, HEADLINES
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,

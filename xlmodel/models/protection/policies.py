@@ -5,7 +5,7 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.dates import completed_months
 from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_TERM_MONTHS
-from xlmodel.models.policy_rows import DAYS_A_MONTH, Rules, dates, months_to, whole
+from xlmodel.models.shared.policy_rows import DAYS_A_MONTH, Rules, dates, months_to, whole
 from xlmodel.products.protection.book import LIFE, NO_CLAIM
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings

@@ -10,10 +10,10 @@ from xlmodel.frameworks import profitability
 from xlmodel.frameworks.best_estimate import at_year_ends
 from xlmodel.frameworks.embedded_value import Business, View
 from xlmodel.frameworks.solvency import capital, underwriting
-from xlmodel.models.outputs import deviation
+from xlmodel.models.frames import deviation
 from xlmodel.models.protection.book import Portfolio
 from xlmodel.models.protection.cash import Cash
-from xlmodel.models.shock_lanes import lane_of
+from xlmodel.models.shared.shock_lanes import lane_of
 from xlmodel.products.protection.projection import Projected
 from xlmodel.products.protection.valuation import Values
 

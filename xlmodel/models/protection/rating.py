@@ -8,11 +8,11 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.continuance import Continuance
 from xlmodel.basis.lookup import Grid
-from xlmodel.models.assumptions import CAUSE, SEX
-from xlmodel.models.bases import continuance_names, read_continuance
-from xlmodel.models.lookups import PolicyKeys, Span, constant
 from xlmodel.models.model import Inputs
-from xlmodel.models.rate_forms import note_short_life_table, plain_rates
+from xlmodel.models.shared.assumptions import CAUSE, SEX
+from xlmodel.models.shared.bases import continuance_names, read_continuance
+from xlmodel.models.shared.lookups import PolicyKeys, Span, constant
+from xlmodel.models.shared.rate_forms import note_short_life_table, plain_rates
 from xlmodel.products.claim_tables import claim_table
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.protection import drees

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.blocks import Progress, no_progress, part_of
+from xlmodel.models.frames import as_table, by_year, summary_rows
 from xlmodel.models.model import Check, Inputs
-from xlmodel.models.outputs import as_table, by_year, summary_rows
 from xlmodel.models.protection import comparison, views
 from xlmodel.models.protection.book import read_portfolio
 from xlmodel.models.protection.cash import Cash
@@ -21,9 +21,9 @@ from xlmodel.models.protection.simulation import (
     read_simulations,
     simulate_book,
 )
-from xlmodel.models.sensitivities import read_sensitivities, sensitivity_figures
+from xlmodel.models.reruns.sensitivities import read_sensitivities, sensitivity_figures
 from xlmodel.models.setting_rules import note_idle, note_idle_settings
-from xlmodel.models.shock_lanes import shock_lanes
+from xlmodel.models.shared.shock_lanes import shock_lanes
 from xlmodel.products.protection.expected import project, value
 from xlmodel.products.protection.projection import Projected
 from xlmodel.products.protection.valuation import Values

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from xlmodel.basis.limits import LARGEST_AMOUNT, MAX_TERM_MONTHS
 from xlmodel.experience.inflation import SCHEMES
-from xlmodel.models import pricing
 from xlmodel.models.common import FILE_SETTINGS, FIRST_SETTINGS, READING_SETTINGS
+from xlmodel.models.shared import pricing
 from xlmodel.products.protection import drees
 from xlmodel.tables.columns import (
     ANNUAL_RATE,

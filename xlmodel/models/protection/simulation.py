@@ -8,15 +8,15 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats, Ints, ratio, sum_by_year
 from xlmodel.basis.blocks import Progress
-from xlmodel.models.outputs import deviation, simulation_columns
-from xlmodel.models.policy_rows import random_streams
-from xlmodel.models.pricing import DEFAULT_SIMULATIONS
+from xlmodel.models.frames import deviation, simulation_columns
 from xlmodel.models.protection.book import Portfolio, combined
 from xlmodel.models.protection.cash import Cash
 from xlmodel.models.protection.figures import SIMULATED
 from xlmodel.models.protection.outputs import BANDED
 from xlmodel.models.protection.views import BAND, BAND_YEARS, band_labels
 from xlmodel.models.setting_rules import refuse_disorder
+from xlmodel.models.shared.policy_rows import random_streams
+from xlmodel.models.shared.pricing import DEFAULT_SIMULATIONS
 from xlmodel.products.protection import sampling
 from xlmodel.products.protection.book import Book
 from xlmodel.products.protection.expected import project

@@ -10,8 +10,7 @@ from xlmodel.experience import inflation
 from xlmodel.experience.crude_rates import normal_quantile
 from xlmodel.frameworks.profitability import claims_ratios, distributable_profits
 from xlmodel.frameworks.solvency.capital import LAPSE_SHOCKS
-from xlmodel.models.frames import scr_step_columns
-from xlmodel.models.outputs import by_year
+from xlmodel.models.frames import by_year, scr_step_columns
 from xlmodel.models.protection.market import Market, past_inflation
 from xlmodel.models.protection.position import Position
 from xlmodel.products.protection.book import RESERVE

@@ -13,7 +13,7 @@ from xlmodel.frameworks.solvency.environment import Environment
 from xlmodel.frameworks.solvency.market import CURRENCY_SHOCK
 from xlmodel.frameworks.solvency.tree import PARTS
 from xlmodel.frameworks.solvency.undertaking import HOME_CURRENCY, Assessment
-from xlmodel.models.outputs import by_year
+from xlmodel.models.frames import by_year
 from xlmodel.models.solvency.company import Company
 from xlmodel.models.solvency.names import label
 from xlmodel.tables.rows import Row

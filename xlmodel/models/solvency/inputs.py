@@ -5,7 +5,7 @@ from dataclasses import replace
 from xlmodel.frameworks.solvency import funds
 from xlmodel.frameworks.solvency.lines import DEVIATIONS, LIFE_LINES
 from xlmodel.frameworks.solvency.tree import NAMES
-from xlmodel.models.assumptions import CURVE
+from xlmodel.models.shared.assumptions import CURVE
 from xlmodel.models.solvency.names import FRENCH, choices
 from xlmodel.tables.columns import (
     EUR,

@@ -6,8 +6,8 @@ from dataclasses import replace
 from xlmodel.basis.extrapolation import ExtrapolationError, Smoothing
 from xlmodel.frameworks.solvency.environment import Environment, Rates
 from xlmodel.frameworks.solvency.rules import REGIMES, regime_at
-from xlmodel.models.bases import read_curve
 from xlmodel.models.model import Inputs
+from xlmodel.models.shared.bases import read_curve
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.rows import sound_rows
 from xlmodel.tables.words import say

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from xlmodel.models import outputs as shared
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import DISCOUNT_FACTOR, YEAR, balance, flow, quotient
+from xlmodel.models.shared import outputs as shared
+from xlmodel.models.shared.outputs import DISCOUNT_FACTOR, YEAR, balance, flow, quotient
 from xlmodel.models.solvency.names import FRENCH
 from xlmodel.models.solvency.reform import FOLLOWED
 from xlmodel.tables.columns import ANNUAL_RATE, EUR, NUMBER, SHARE, TEXT, Column

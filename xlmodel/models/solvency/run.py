@@ -10,8 +10,8 @@ import pandas as pd
 from xlmodel.basis.blocks import Progress, no_progress
 from xlmodel.frameworks.solvency.lines import DEVIATIONS, total
 from xlmodel.frameworks.solvency.rules import REGIMES
+from xlmodel.models.frames import as_table, summary_rows
 from xlmodel.models.model import Check, Inputs
-from xlmodel.models.outputs import as_table, summary_rows
 from xlmodel.models.solvency import details, doubts, reform, templates
 from xlmodel.models.solvency.checks import solvency_checks
 from xlmodel.models.solvency.inputs import COMPANY_TABLES

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xlmodel.basis.extrapolation import LARGEST_ALPHA, Smoothing
 from xlmodel.models.common import FIRST_SETTINGS, READING_SETTINGS
-from xlmodel.models.pricing import SOLVENCY_SETTINGS, TAX_RATE
+from xlmodel.models.shared.pricing import SOLVENCY_SETTINGS, TAX_RATE
 from xlmodel.tables.columns import ANNUAL_RATE, EUR, FACTOR, FLAG, SHARE, YEARS, Column
 
 _SHARED = {column.key: column for column in SOLVENCY_SETTINGS}

@@ -7,17 +7,22 @@ from typing import Any
 import pandas as pd
 
 from xlmodel.basis.blocks import Progress, no_progress
-from xlmodel.models.attribution import attribute
 from xlmodel.models.cluster import local
-from xlmodel.models.differences import CHANGED, Difference, input_differences, output_differences
 from xlmodel.models.model import Inputs
 from xlmodel.models.reading import read_inputs
+from xlmodel.models.reruns.attribution import attribute
+from xlmodel.models.reruns.differences import (
+    CHANGED,
+    Difference,
+    input_differences,
+    output_differences,
+)
 from xlmodel.models.results import prepare
 from xlmodel.tables.fingerprint import fingerprint
 from xlmodel.tables.problems import Findings, InputError, Place, Problem, refusal
 from xlmodel.tables.words import say, speaking
 from xlmodel.workbook.audit.stored import stored_outputs, without_language
-from xlmodel.workbook.ranges import RangeSource
+from xlmodel.workbook.read.ranges import RangeSource
 
 DEFAULT_TOLERANCE = 1e-9
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import ratio
-from xlmodel.models.differences import ADDED, REMOVED, Difference
 from xlmodel.models.model import Chart, ChartKind, Model, OutputTable
+from xlmodel.models.reruns.differences import ADDED, REMOVED, Difference
 from xlmodel.tables.cells import as_text
 from xlmodel.tables.columns import NUMBER, SHARE, TEXT, Column
 from xlmodel.tables.words import say, speaking

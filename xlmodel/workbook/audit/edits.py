@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import Any
 
 from xlmodel.basis.blocks import Progress
-from xlmodel.models.differences import SAME_NUMBER, Difference, output_differences
+from xlmodel.models.reruns.differences import SAME_NUMBER, Difference, output_differences
 from xlmodel.models.results import Job
 from xlmodel.tables.cells import as_text
 from xlmodel.tables.fingerprint import fingerprint
@@ -17,7 +17,7 @@ from xlmodel.tables.raw import CellError
 from xlmodel.tables.words import say
 from xlmodel.workbook.audit.compare import DEFAULT_TOLERANCE
 from xlmodel.workbook.audit.stored import stored_outputs, whole_range, without_language
-from xlmodel.workbook.ranges import RangeSource
+from xlmodel.workbook.read.ranges import RangeSource
 from xlmodel.workbook.report.pages import serial
 from xlmodel.workbook.report.record import COPY_PREFIX, HASHES, RUN, SETTINGS_USED, VIEW_PREFIX
 

@@ -10,7 +10,7 @@ from xlmodel.models.model import Model, OutputTable
 from xlmodel.tables.columns import TEXT, by_name
 from xlmodel.tables.raw import CellError, is_blank
 from xlmodel.tables.words import french_texts, squeeze
-from xlmodel.workbook.ranges import RangeSource
+from xlmodel.workbook.read.ranges import RangeSource
 
 
 def whole_range(book: RangeSource, name: str) -> list[list[Any]]:

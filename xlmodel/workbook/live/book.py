@@ -8,8 +8,8 @@ from xlwings import App, Book, Range, Sheet
 from xlmodel.tables.problems import refusal
 from xlmodel.workbook.areas import Area, parse_area
 from xlmodel.workbook.live import native
-from xlmodel.workbook.names import defined_name, excel_table
-from xlmodel.workbook.ranges import RangeSource, Rows
+from xlmodel.workbook.read.names import defined_name, excel_table
+from xlmodel.workbook.read.ranges import RangeSource, Rows
 from xlmodel.workbook.report.inputs import Written
 from xlmodel.workbook.report.results import OWNER_PREFIX
 

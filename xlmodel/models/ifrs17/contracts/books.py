@@ -11,15 +11,15 @@ import pandas as pd
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.rates import Rates
 from xlmodel.frameworks.reinsurance import ceded_shares
-from xlmodel.models import assumptions as shared
 from xlmodel.models.ifrs17.contracts.parts import Part, Product, loan_settings
 from xlmodel.models.ifrs17.declared.contract_inputs import DECREMENTS, KEYS, LOAN_TABLES
 from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.models.loan.book import read_portfolio
 from xlmodel.models.loan.policies import DAYS_A_MONTH
 from xlmodel.models.model import Inputs
-from xlmodel.models.sensitivities import scale_table
-from xlmodel.models.treaties import read_treaties
+from xlmodel.models.reruns.sensitivities import scale_table
+from xlmodel.models.shared import assumptions as shared
+from xlmodel.models.shared.treaties import read_treaties
 from xlmodel.products.loan.book import TARIFF_TABLE, Book
 from xlmodel.products.loan.reporting import lines
 from xlmodel.products.loan.reporting.lines import CONTRACT, Contracts

@@ -15,7 +15,7 @@ from xlmodel.models.ifrs17.contracts.triangles import Triangle, Triangles
 from xlmodel.models.ifrs17.declared.columns import MAX_YEARS
 from xlmodel.models.ifrs17.declared.contract_inputs import DECREMENTS
 from xlmodel.models.ifrs17.timeline import Timeline
-from xlmodel.models.policy_rows import whole
+from xlmodel.models.shared.policy_rows import whole
 from xlmodel.products.loan.reporting import ratio_curves
 from xlmodel.products.loan.reporting.lines import CLAIMS, PREMIUMS
 from xlmodel.products.states import COVERS

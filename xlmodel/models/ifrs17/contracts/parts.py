@@ -15,7 +15,7 @@ from xlmodel.models.ifrs17.declared.settings import LOAN_SETTINGS
 from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.models.loan.policies import read_loans
 from xlmodel.models.loan.settings import SETTINGS as ALL_LOAN_SETTINGS
-from xlmodel.models.policy_rows import whole
+from xlmodel.models.shared.policy_rows import whole
 from xlmodel.tables.problems import Findings, refusal
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table

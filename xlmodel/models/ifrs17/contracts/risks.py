@@ -4,8 +4,8 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.ifrs17.risk import RISKS, RiskModel
-from xlmodel.models.correlations import whole_matrix
 from xlmodel.models.ifrs17.timeline import Timeline
+from xlmodel.models.shared.correlations import whole_matrix
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say

@@ -13,7 +13,7 @@ from xlmodel.experience.triangles import (
 )
 from xlmodel.models.ifrs17.declared.columns import CALENDAR_YEAR
 from xlmodel.models.ifrs17.timeline import Timeline
-from xlmodel.models.policy_rows import whole
+from xlmodel.models.shared.policy_rows import whole
 from xlmodel.tables.problems import Findings, Place, refusal
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from xlmodel.basis.limits import MAX_AGE_YEARS
-from xlmodel.models import assumptions as shared
 from xlmodel.models.ifrs17.declared.columns import (
     ACCIDENT_YEAR,
     CALENDAR_YEAR,
@@ -17,6 +16,7 @@ from xlmodel.models.ifrs17.declared.columns import (
     amount,
 )
 from xlmodel.models.loan import inputs as loan
+from xlmodel.models.shared import assumptions as shared
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     FACTOR,

@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 from xlmodel.frameworks.ifrs17.risk import RISKS
-from xlmodel.models import assumptions as shared
-from xlmodel.models import pricing
 from xlmodel.models.ifrs17.declared.columns import (
     CARRIED,
     CLOSING,
@@ -17,6 +15,8 @@ from xlmodel.models.ifrs17.declared.columns import (
     signed,
 )
 from xlmodel.models.ifrs17.declared.settings import LOAN_SETTINGS, RISK_SETTINGS
+from xlmodel.models.shared import assumptions as shared
+from xlmodel.models.shared import pricing
 from xlmodel.tables.columns import ANNUAL_RATE, INDEX, NUMBER, SHARE, TEXT, Column
 from xlmodel.tables.table import InputTable, Shape
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from xlmodel.models import outputs as shared
 from xlmodel.models.ifrs17.declared import columns as c
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import YEAR, balance, flow
+from xlmodel.models.shared import outputs as shared
+from xlmodel.models.shared.outputs import YEAR, balance, flow
 from xlmodel.tables.columns import INDEX, TEXT, Column
 
 _SIGNS = "Liabilities, expenses and a loss in OCI are positive. Reinsurance held is reversed."

@@ -5,7 +5,7 @@ from dataclasses import replace
 from xlmodel.models.ifrs17.declared import columns as c
 from xlmodel.models.ifrs17.declared.outputs import NET_CASH, OCI, PROFIT
 from xlmodel.models.model import Chart, ChartKind, OutputTable
-from xlmodel.models.outputs import DISCOUNT_FACTOR, YEAR, balance, flow, quotient
+from xlmodel.models.shared.outputs import DISCOUNT_FACTOR, YEAR, balance, flow, quotient
 from xlmodel.tables.columns import (
     ANNUAL_RATE,
     COUNT,

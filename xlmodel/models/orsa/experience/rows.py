@@ -9,9 +9,9 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.experience import normality
+from xlmodel.models.frames import stacked
 from xlmodel.models.orsa.experience.inputs import MOVEMENT_RATES
 from xlmodel.models.orsa.experience.reading import Experience
-from xlmodel.models.outputs import stacked
 from xlmodel.tables.words import say
 
 Rows = list[dict[str, Any]]

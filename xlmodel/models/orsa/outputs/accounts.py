@@ -12,7 +12,7 @@ from xlmodel.models.model import Chart, ChartKind, OutputTable
 from xlmodel.models.orsa.inputs import COMPANY, DRIVERS, YEAR
 from xlmodel.models.orsa.outputs.columns import CELL, SCOPE, Columns, cell_keys
 from xlmodel.models.orsa.study import Study
-from xlmodel.models.outputs import balance, flow, quotient
+from xlmodel.models.shared.outputs import balance, flow, quotient
 
 LINES = (
     flow("premium", "Primes"),

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Floats, Ints, ratio
-from xlmodel.models import outputs as shared
 from xlmodel.models.lights import GREEN, RED, light, light_words
 from xlmodel.models.model import Chart, ChartKind, OutputTable
 from xlmodel.models.orsa.inputs import COMPANY, YEAR
 from xlmodel.models.orsa.outputs.columns import COVERAGES, SCENARIO
 from xlmodel.models.orsa.study import WHOLE_GROUP, Study
-from xlmodel.models.outputs import balance, quotient
+from xlmodel.models.shared import outputs as shared
+from xlmodel.models.shared.outputs import balance, quotient
 from xlmodel.models.solvency.outputs import optional
 from xlmodel.tables.columns import SHARE, TEXT, Column
 

@@ -12,7 +12,7 @@ from xlmodel.models.orsa.inputs import COMPANY, LEVELS
 from xlmodel.models.orsa.outputs.chances import Chances
 from xlmodel.models.orsa.outputs.columns import SCENARIO
 from xlmodel.models.orsa.study import Study
-from xlmodel.models.outputs import balance, flow, quotient
+from xlmodel.models.shared.outputs import balance, flow, quotient
 from xlmodel.models.solvency.outputs import optional
 from xlmodel.tables.columns import SHARE, TEXT, Column
 

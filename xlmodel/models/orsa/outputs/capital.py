@@ -9,10 +9,11 @@ import pandas as pd
 from xlmodel.basis.arrays import ratio
 from xlmodel.frameworks.orsa.projection import Projection
 from xlmodel.frameworks.solvency import funds
+from xlmodel.models.frames import stacked
 from xlmodel.models.model import OutputTable
 from xlmodel.models.orsa.inputs import COMPANY, YEAR
 from xlmodel.models.orsa.outputs.columns import COVERAGES, Columns
-from xlmodel.models.outputs import balance, quotient, stacked
+from xlmodel.models.shared.outputs import balance, quotient
 from xlmodel.models.solvency.names import FRENCH
 from xlmodel.tables.columns import TEXT, Column
 

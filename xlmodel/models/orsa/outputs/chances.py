@@ -13,6 +13,7 @@ from xlmodel.basis.arrays import Floats
 from xlmodel.frameworks.orsa.plan import FAMILIES
 from xlmodel.frameworks.orsa.risks import normal_tail, quantile_with_error, share_error
 from xlmodel.frameworks.orsa.simulation import ALL, Scope, Simulated
+from xlmodel.models.frames import deviation, stacked
 from xlmodel.models.lights import AMBER, GREEN, RED, light_words
 from xlmodel.models.model import OutputTable
 from xlmodel.models.orsa.inputs import ANY_SCALE, COMPANY, LEVELS, YEAR
@@ -26,7 +27,7 @@ from xlmodel.models.orsa.outputs.columns import (
     levels,
 )
 from xlmodel.models.orsa.study import Study
-from xlmodel.models.outputs import balance, deviation, quotient, stacked
+from xlmodel.models.shared.outputs import balance, quotient
 from xlmodel.models.solvency.outputs import optional
 from xlmodel.tables.columns import SHARE, TEXT, Column
 from xlmodel.tables.words import say

@@ -6,7 +6,7 @@ import pandas as pd
 
 from xlmodel.frameworks.orsa.plan import Plan
 from xlmodel.models.orsa.inputs import COUNTRY, COVER, LEVELS, YEAR
-from xlmodel.models.outputs import quotient
+from xlmodel.models.shared.outputs import quotient
 from xlmodel.models.solvency.names import FRENCH
 from xlmodel.tables.columns import TEXT, Column, Unit
 

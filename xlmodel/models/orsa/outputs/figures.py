@@ -1,6 +1,6 @@
 """The figures of the ORSA's summary."""
 
-from xlmodel.models.outputs import balance, quotient
+from xlmodel.models.shared.outputs import balance, quotient
 from xlmodel.models.solvency.outputs import optional
 from xlmodel.tables.columns import COUNT, Column
 

@@ -19,7 +19,7 @@ from xlmodel.models.orsa.outputs.columns import (
     levels,
 )
 from xlmodel.models.orsa.study import Study
-from xlmodel.models.outputs import balance
+from xlmodel.models.shared.outputs import balance
 from xlmodel.tables.columns import PREMIUM_RATE, SHARE, TEXT, YEARS, Column, Kind, Unit
 from xlmodel.tables.words import say
 

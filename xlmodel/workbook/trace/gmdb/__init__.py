@@ -1,6 +1,6 @@
 """One guarantee in live formulas, beside the engine's values."""
 
-from xlmodel.models.gmdb.outputs import FIGURE, LEGS, figures
+from xlmodel.models.gmdb.declared.outputs import FIGURE, LEGS, figures
 from xlmodel.models.gmdb.run import GmdbRun
 from xlmodel.models.results import Job
 from xlmodel.products.gmdb.valuation import value

@@ -1,8 +1,8 @@
 """The sheets that a trace starts from: one loan's terms, and the rates that apply to it."""
 
-from xlmodel.models.bases import read_continuance
 from xlmodel.models.loan.run import LoanRun
 from xlmodel.models.loan.settings import EXPENSE_SETTINGS, PRODUCT_SETTINGS
+from xlmodel.models.shared.bases import read_continuance
 from xlmodel.products.loan.book import RATE_TABLES
 from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import Findings

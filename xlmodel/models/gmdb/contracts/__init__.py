@@ -1,0 +1,1 @@
+"""From model points and rate tables to the book that the kernels value."""

@@ -1,0 +1,1 @@
+"""What a gmdb workbook holds: its settings, inputs and outputs."""

@@ -1,0 +1,1 @@
+"""Model points built from administration extracts."""

@@ -1,0 +1,1 @@
+"""Inputs in: from a saved workbook, a file of their own, or frames."""
