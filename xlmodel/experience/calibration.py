@@ -18,6 +18,10 @@ class Trial(NamedTuple):
     student_t: float  # a guide only: it ignores the pairing, and the error of the table itself
 
     @property
+    def smoothing(self) -> tuple[Penalty, Penalty]:
+        return self.ages, self.durations
+
+    @property
     def gap(self) -> float:
         return float(ratio(self.smoothed_reserve, self.raw_reserve)) - 1
 

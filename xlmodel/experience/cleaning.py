@@ -94,9 +94,8 @@ def _payment_rules(frame: pd.DataFrame, past_deferred: Flags, limit: float) -> d
 
 
 def _repeats(frame: pd.DataFrame, people: Ints, onset: Dates) -> Flags:
-    same_spell = pd.DataFrame({"person": people, "onset": onset}, frame.index).duplicated() & (
-        people >= 0
-    )
+    spells = pd.DataFrame({"person": people, "onset": onset}, frame.index)
+    same_spell = spells.duplicated() & (people >= 0)
     same_id = frame["id"].duplicated() & frame["id"].notna() if "id" in frame else False
     return (same_spell | same_id).to_numpy()
 
@@ -174,15 +173,15 @@ def clean_exposure(frame: pd.DataFrame, scope: Scope) -> Spells:
     birth, start = scope.births(dates_of(frame, "birth_date")), dates_of(frame, "start_date")
     given_end = dates_of(frame, "end_date")
     first, end = np.fmax(start, scope.first_day), np.fmin(given_end, scope.last_day) + 1
-    years = _days(birth, end) / 365.25, _days(birth, first) / 365.25
+    first_age, last_age = _days(birth, first) / 365.25, _days(birth, end) / 365.25
     unusable = first_broken(
         {
             "missing_value": np.isnat(start) | frame["sex"].isna(),
             "end_date": given_end < start,
             "outside_window": end <= first,
             "birth_date": ~(birth <= start)
-            | (years[0] < scope.plausible_ages.start)
-            | (years[1] >= scope.plausible_ages.stop),
+            | (last_age < scope.plausible_ages.start)
+            | (first_age >= scope.plausible_ages.stop),
         },
         np.full(len(frame), KEPT, object),
     )

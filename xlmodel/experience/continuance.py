@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from xlmodel.basis.arrays import Flags, Floats, Ints, ratio
+from xlmodel.basis.continuance import survivors
 from xlmodel.experience import kaplan_meier, whittaker
-from xlmodel.experience.reserve_factors import implied_stay, reserve_factors, survivors
+from xlmodel.experience.reserve_factors import implied_stay, reserve_factors
 
 TAIL_MONTHS = 6
 """The last months observed, whose exit rate stands for the durations that no claim reaches."""

@@ -6,6 +6,7 @@
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
+from xlmodel.basis.continuance import survivors as survivors
 
 
 def reserve_factors(stay: Floats, interest_annual: float = 0.0) -> Floats:
@@ -21,8 +22,3 @@ def implied_stay(factors: Floats, interest_annual: float = 0.0) -> Floats:
     """The inverse. Smoothed factors can imply values outside [0, 1]."""
     later = np.concatenate([factors[..., 1:], np.zeros((*factors.shape[:-1], 1))], axis=-1)
     return (factors - 0.5) / (later + 0.5) * (1 + interest_annual) ** (1 / 12)
-
-
-def survivors(stay: Floats) -> Floats:
-    """From 1 at duration 0, so with one more column."""
-    return np.concatenate([np.ones((*stay.shape[:-1], 1)), np.cumprod(stay, axis=-1)], axis=-1)

@@ -355,3 +355,37 @@ def test_problems_come_together():
         assert text in found
     early = {"settings": SETTINGS | {"valuation_date": date(2000, 1, 1)}, **drawn(3000)}
     assert "Most break the rule outside_window" in problems(early)[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "claims", "tables", "note"),
+    [
+        ({"covers": "IJ, IJ2 IJ3"}, None, {}, "No claim has the cover IJ2 IJ3"),
+        ({}, "deferred_days >= 30", {}, "No deferred period is under 30 days"),
+        ({}, "sex == 'M'", {}, "Sex F has exposure but no claim"),
+        ({"scaling_method": "actual_expected"}, None, {}, "scaling_method changes nothing"),
+        (
+            {"age_order": 3},
+            None,
+            {"calibration": frame("age_smoothing duration_smoothing", (1, 1))},
+            "age_order changes nothing",
+        ),
+        (
+            {},
+            None,
+            {"reference_continuance": frame("age 0 12", (0, 100, 10))},
+            "No claim lasts beyond month 13",
+        ),
+    ],
+)
+def test_inputs_that_would_mislead_are_noted(settings, claims, tables, note):
+    every = drawn(3000) | {"claims": drawn(3000)["claims"].assign(cover="IJ")}
+    some = {"claims": every["claims"].query(claims)} if claims else {}
+    assert note in str(run(settings, ["out_cleaning"], **every | some | tables).notes)
+    assert note not in str(run(None, ["out_cleaning"], **every).notes)
+
+
+def test_continuance_by_sex_needs_a_sex():
+    claims = drawn(3000)["claims"].assign(sex=None)
+    found = problems({"settings": SETTINGS | {"continuance_by_sex": True}, "claims": claims})
+    assert found[0].startswith("claims!C1: This column is blank")

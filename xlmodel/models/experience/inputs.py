@@ -133,7 +133,9 @@ _SMOOTHING = (
     replace(
         _AGE_SMOOTHING, default=None, help="Of continuance. Left blank, the calibration chooses."
     ),
-    replace(_DURATION_SMOOTHING, default=None, help="Left blank, the same as age_smoothing."),
+    replace(
+        _DURATION_SMOOTHING, default=None, help="Either of the two, given alone, serves for both."
+    ),
     _AGE_ORDER,
     _DURATION_ORDER,
 )

@@ -1,20 +1,16 @@
-"""The reference tables at the ages of the study, the factors that fit them, and credibility."""
+"""The reference tables, at the ages of the study."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from xlmodel.basis.arrays import Flags, Floats, Ints
 from xlmodel.basis.lookup import NOT_COVERED
-from xlmodel.experience import credibility, scaling
-from xlmodel.experience.continuance import ROUNDING, month_ends
-from xlmodel.experience.crude_rates import crude_rate
+from xlmodel.experience.continuance import ROUNDING
 from xlmodel.experience.reserve_factors import implied_stay
 from xlmodel.models.experience.flags import OK
-from xlmodel.models.experience.study import ALL, Segment, Study
+from xlmodel.models.experience.study import ALL, Study
 from xlmodel.models.shared.bases import read_continuance
 from xlmodel.models.shared.lookups import lookup_of
 from xlmodel.models.shared.rate_forms import plain_rates
@@ -109,69 +105,14 @@ def reference_continuance(
     else:
         return {}
     months = int(study.settings["max_claim_months"])
+    if (reached := (stay > 0).any(axis=0).sum() + 1) < months:
+        message = say(
+            "No claim lasts beyond month {reached} in this table, and experience runs to month "
+            "{months}. Extend it, or lower max_claim_months.",
+            reached=reached,
+            months=months,
+        )
+        findings.note(table.header_place(), message)
     sexes = list(dict.fromkeys(segment.sex for segment in study.segments))
     stay = np.pad(stay, ((0, 0), (0, months)))[:, :months]
     return _at_ages(table, stay, sexes, study.scope.ages, findings)
-
-
-def scaling_rows(
-    reference: Floats, exposure: Floats, events: Floats, claims: float, confidence: float
-) -> Iterator[dict[str, Any]]:
-    """`claims` is the number of observations behind the events, which may be weighted.
-
-    A cell in which the reference makes the event certain tells nothing of the factor.
-    """
-    cells = reference < 1
-    actual = events[cells].sum()
-    count = claims * actual / events.sum() if actual else 0.0
-    for method in scaling.METHODS:
-        expected = scaling.expected_events(
-            reference[cells].clip(0), exposure[cells], events[cells], method
-        )
-        limits = crude_rate(count, expected * (count / actual if actual else 1), confidence)
-        columns = dict(zip(("factor", "low", "high"), map(float, limits), strict=True))
-        yield {"method": method, "actual": actual, "expected": expected, **columns}
-
-
-def uncensored_rows(study: Study, segment: Segment, stay: Floats) -> Iterator[dict[str, Any]]:
-    """The estimator for claims that are all seen from their first day to their last."""
-    kept, claims = study.timed & study.members(segment), study.claims
-    ends = month_ends(stay.shape[1], study.settings["month_days"])
-    if (claims.ended & (claims.entry_day == 0) & (claims.last_day < ends[-1]))[kept].all():
-        months = np.interp(claims.last_day[kept] - 0.5, ends, np.arange(len(ends)))
-        cells = study.rows[kept], months.astype(np.int64)
-        hazards = -np.log(stay.clip(ROUNDING, 1 - ROUNDING))
-        reached = np.cumsum(hazards, axis=1)[cells] - (1 - months % 1) * hazards[cells]
-        factor = scaling.uncensored_hazard_factor(reached)
-        yield {"method": "uncensored_hazard", "actual": float(kept.sum()), "factor": factor}
-
-
-def credibility_columns(table: Table, method: str, findings: Findings) -> dict[str, Any]:
-    frame = table.frame
-    repeated = frame.duplicated(["entity", "year"])
-    table.refuse_rows(
-        findings, repeated, "year", say("This entity already has this year. Keep one row.")
-    )
-    wide = frame[~repeated].pivot(index="entity", columns="year").fillna(0)
-    actual, expected = wide["actual"].to_numpy(), wide["expected"].to_numpy()
-    if not credibility.can_be_weighed(expected):
-        message = say("Credibility needs two entities, and two years for one of them. Add rows.")
-        findings.refuse(table.header_place(), message)
-        return {}
-    totals = {"actual": actual.sum(axis=1), "expected": expected.sum(axis=1)}
-    return {
-        "entity": wide.index,
-        **totals,
-        **vars(credibility.credibility(actual, expected, method)),
-    }
-
-
-def credible_incidence(weighed: Mapping[str, Any], columns: Mapping[str, Any]) -> pd.DataFrame:
-    """`columns` is the reference table, as it would be shown."""
-    table = pd.DataFrame(columns)
-    rates = table.columns.difference(["age", "flag"])
-    parts = (
-        table.assign(entity=entity, **(table[rates] * factor).clip(upper=1))
-        for entity, factor in zip(weighed["entity"], weighed["credible_ratio"], strict=True)
-    )
-    return pd.concat(parts, ignore_index=True)

@@ -28,16 +28,10 @@ class Segment(NamedTuple):
         return ", ".join(key for key in self if key != ALL) or ALL
 
 
-def _refuse_absent(table: Table, keys: list[str], findings: Findings) -> None:
-    for key in keys:
+def _check_columns(table: Table, needed: list[str], findings: Findings) -> None:
+    for key in needed:
         if key not in table:
-            message = say(
-                "{table} has no column {name}. Add it, or map your header to it in a columns "
-                "table.",
-                table=table.name,
-                name=key,
-            )
-            findings.refuse(table.header_place(), message)
+            table.refuse_missing(findings, key)
     if unused := table.undeclared:
         message = say("These columns are not read: {names}.", names=", ".join(unused))
         findings.note(table.header_place(unused[0]), message)
@@ -46,15 +40,18 @@ def _refuse_absent(table: Table, keys: list[str], findings: Findings) -> None:
 def check_inputs(inputs: Inputs, findings: Findings) -> None:
     settings, claims, exposure = inputs.settings, *map(inputs.tables.get, ("claims", "exposure"))
     if claims:
-        needed = [
-            "birth_date",
-            "start_date" if "start_date" in claims else "claim_date",
-            "end_date",
-        ]
-        needed += ["sex"] * bool(exposure or settings["continuance_by_sex"])
-        _refuse_absent(claims, needed + ["cover"] * bool(settings["covers"]), findings)
+        onset = "start_date" if "start_date" in claims else "claim_date"
+        needed = ["birth_date", onset, "end_date"]
+        if exposure or settings["continuance_by_sex"]:
+            needed.append("sex")
+        if settings["covers"]:
+            needed.append("cover")
+        _check_columns(claims, needed, findings)
+        if settings["continuance_by_sex"] and "sex" in claims and claims["sex"].isna().all():
+            message = say("This column is blank. Fill it in, or turn continuance_by_sex off.")
+            findings.refuse(claims.header_place("sex"), message)
     if exposure:
-        _refuse_absent(exposure, ["birth_date", "sex", "start_date"], findings)
+        _check_columns(exposure, ["birth_date", "sex", "start_date"], findings)
     for first, last in (
         ("first_age", "last_age"),
         ("min_age", "max_age"),
@@ -74,20 +71,30 @@ def _scope(settings: Settings) -> Scope:
     )
 
 
-def _in_scope(claims: Table, covers: str | None) -> Flags:
-    if not covers:
+def _in_scope(claims: Table, settings: Settings, findings: Findings) -> Flags:
+    if not settings["covers"]:
         return np.ones(len(claims), bool)
-    wanted = {as_category(code) for code in re.split("[,;]", covers)}
-    codes, distinct = pd.factorize(claims["cover"])
-    return np.array([*(as_category(code) in wanted for code in distinct), False])[codes]
+    covers = claims["cover"].map(as_category, na_action="ignore")
+    wanted = [code.strip() for code in re.split("[,;]", settings["covers"]) if code.strip()]
+    for code in wanted:
+        if not (covers == as_category(code)).any():
+            message = say(
+                "No claim has the cover {code}. Check its spelling, and put commas between codes.",
+                code=code,
+            )
+            findings.note(settings.place("covers"), message)
+    return covers.isin(map(as_category, wanted)).to_numpy(bool)
 
 
 class Study:
+    """By claim, `timed` is whether it counts for continuance, and `rows` its row of age."""
+
     def __init__(self, inputs: Inputs, findings: Findings) -> None:
         self.settings, self.table = inputs.settings, inputs.tables["claims"]
         self.scope = _scope(self.settings)
-        in_scope = _in_scope(self.table, self.settings["covers"])
-        self.claims = clean_claims(self.table.frame.dropna(axis=1, how="all"), in_scope, self.scope)
+        in_scope = _in_scope(self.table, self.settings, findings)
+        filled = self.table.frame.dropna(axis=1, how="all")
+        self.claims = clean_claims(filled, in_scope, self.scope)
         self.timed = self.claims.untimed == KEPT
         self.rows = (self.claims.age - self.scope.ages.start).clip(0, len(self.scope.ages) - 1)
         self._having = {ALL: np.ones(len(self.table), bool)} | {

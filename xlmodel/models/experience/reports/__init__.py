@@ -1,0 +1,1 @@
+"""The results tables, each from the estimates of one study."""
