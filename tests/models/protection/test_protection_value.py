@@ -62,6 +62,15 @@ def test_tax_on_losses():
     assert found == pytest.approx([0.75 * 1500, 0.75 * 1500, 1500 - 0.25 * 2400])
 
 
+def test_a_sensitivity_on_market_flows_leaves_their_discount_rate_alone():
+    inputs = simple_book({"monthly_premium": 0, "daily_benefit": 0}) | {
+        "market_flows": frame("year amount risk_rate", (2, 400, 0.1)),
+        "sensitivities": frame("name input factor", ("Twice", "market_flows", 2)),
+    }
+    moved = xlmodel.run(inputs)["out_sensitivities"]["mcev"][0] - values(inputs)["mcev"]
+    assert moved == pytest.approx(0.75 * 400 / 1.1**2)
+
+
 def test_embedded_values_by_hand():
     # Capital of 100, 60, 0 at 8%, earning 4% before 25% tax, costs 7.201646 (to 6 decimals).
     inputs = simple_book(

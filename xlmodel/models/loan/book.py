@@ -87,8 +87,9 @@ def _claim_tables(
 
 
 def _order(loans: np.ndarray, groups: Ints, live: Ints) -> Ints:
-    rank = groups
-    for key in ("continuance_class", "reserving_class", "age_months"):
+    """By group, then so that neighbours share their continuance rates, if any are read."""
+    rank, alike = groups, ("continuance_class", "reserving_class", "age_months")
+    for key in alike if loans["disability_months"].any() else ():
         rank = rank * (loans[key].max() + 1) + loans[key]
     rank = rank[live]
     return live[np.argsort(rank.astype(np.min_scalar_type(rank.max())), kind="stable")]
@@ -96,8 +97,9 @@ def _order(loans: np.ndarray, groups: Ints, live: Ints) -> Ints:
 
 def _take_in_place(records: np.ndarray, rows: Ints) -> np.ndarray:
     """`records[rows]`, moved a quarter of each record at a time to spare a whole copy."""
-    for part in np.array_split(records.view(np.int64).reshape(len(records), -1), 4, axis=1):
-        part[: len(rows)] = part[rows]
+    if (rows != np.arange(len(rows))).any():
+        for part in np.array_split(records.view(np.int64).reshape(len(records), -1), 4, axis=1):
+            part[: len(rows)] = part[rows]
     return records[: len(rows)]
 
 

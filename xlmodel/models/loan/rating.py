@@ -10,8 +10,10 @@ from xlmodel.basis.continuance import Continuance
 from xlmodel.basis.lookup import Grid
 from xlmodel.models.model import Inputs
 from xlmodel.models.shared.bases import continuance_names, read_continuance
+from xlmodel.models.shared.claim_spans import has_nobody_left, note_early_end
 from xlmodel.models.shared.lookups import PolicyKeys, Span, constant
 from xlmodel.models.shared.rate_forms import note_short_life_table, plain_table
+from xlmodel.products.claim_tables import claim_table
 from xlmodel.products.loan.book import RATE_TABLES
 from xlmodel.products.states import COVERS
 from xlmodel.tables.table import Table
@@ -25,12 +27,8 @@ class Rating:
     """A table that is absent or wrong gives zeros here; a problem is recorded if it is needed."""
 
     def __init__(self, inputs: Inputs, loans: np.ndarray, keys: PolicyKeys) -> None:
-        self.tables, self.loans, self.keys, self.findings = (
-            inputs.tables,
-            loans,
-            keys,
-            keys.findings,
-        )
+        self.tables, self.loans = inputs.tables, loans
+        self.keys, self.findings = keys, keys.findings
         self.nothing = constant(0.0, len(loans))
         self.cover_months = {"death": loans["months"], "disability": loans["disability_months"]}
         self._plain: dict[str, Table | None] = {}
@@ -53,13 +51,7 @@ class Rating:
             return self.nothing
         if value not in table:
             if months.any():
-                message = say(
-                    "{table} has no column {name}. Add it, or map your header to it in a columns "
-                    "table.",
-                    table=name,
-                    name=value,
-                )
-                self.findings.refuse(table.header_place(), message)
+                table.refuse_missing(self.findings, value)
             return self.nothing
         grid = self.keys.grid(table, table.frame[table.undeclared], self._span(months))
         return (grid, table.numbers(value)) if grid else self.nothing
@@ -132,4 +124,24 @@ class Rating:
         span = self._span(np.maximum(self.loans["disability_months"], in_claim))
         ages = np.where(in_claim, 12 * self.loans["claim_age"], span.age_months)
         grid = self.keys.grid(table, continuance.keys, replace(span, age_months=ages))
-        return (continuance, grid) if grid else none
+        if grid is None:
+            return none
+        self._note_claims_cut_short(table, continuance, grid)
+        return continuance, grid
+
+    def _note_claims_cut_short(self, table: Table, continuance: Continuance, grid: Grid) -> None:
+        covered = self.loans["disability_months"]
+        longest = (covered + self.loans["claim_months"]).max(initial=0, where=covered > 0)
+        note_early_end(table, continuance, int(longest), self.findings)
+        in_claim = np.flatnonzero(self.loans["in_claim"] & (covered > 0))
+        claims = self.loans[in_claim]
+        rows = claim_table(continuance, grid).rows[grid.classes[in_claim], claims["claim_age"]]
+        beyond = in_claim[has_nobody_left(continuance, rows, claims["claim_months"])]
+        if len(beyond):
+            message = say(
+                "Open claims that have outlasted {table}, first this one: {count}. By that table "
+                "they end at once. Extend it, or mend the dates.",
+                table=table.name,
+                count=len(beyond),
+            )
+            self.findings.note(self.keys.policies.place(beyond[0], "claim_date"), message)

@@ -16,6 +16,7 @@ from xlmodel.models.loan.cash import Cash
 from xlmodel.models.loan.checks import loan_checks
 from xlmodel.models.loan.grid import read_rate_grid
 from xlmodel.models.loan.groups import GroupResults, allocate
+from xlmodel.models.loan.notes import note_future_business, note_idle_inputs
 from xlmodel.models.loan.position import Position
 from xlmodel.models.loan.simulation import Simulated, simulate_book
 from xlmodel.models.loan.statistics import portfolio_statistics
@@ -26,14 +27,13 @@ from xlmodel.products.loan.flows import Flows
 from xlmodel.products.loan.projection import add_up, project, value
 from xlmodel.products.loan.valuation import Values
 from xlmodel.tables.problems import Findings
-from xlmodel.tables.words import say
 
 _FROM_FLOWS = {"out_monthly", "out_cash_flows", "out_simulation", "out_annual_step"}
 _FROM_INPUTS = {"out_portfolio", "out_rate_grid"}
 _WITHOUT_ACCOUNT = {"out_reserves", "out_scr", "out_scr_steps", "out_claims", "out_scr_drivers"}
 _OF_THE_POSITION: dict[str, Callable[[Position], Any]] = {
     "out_reserves": yearly.reserves,
-    "out_scr": yearly.scr,
+    "out_scr": lambda position: by_year(position.scr, 0),
     "out_scr_steps": yearly.scr_steps,
     "out_account": yearly.account,
     "out_account_by_cover": yearly.account_by_cover,
@@ -51,15 +51,8 @@ class LoanRun:
         self.book, self.company, self.groups = portfolio.book, portfolio.company, portfolio.groups
         self.grid = read_rate_grid(inputs, findings)
         findings.stop_if_any()
-        if future := np.flatnonzero(self.book.loans["entry"] > 0).tolist():
-            message = say(
-                "Loans that start after the valuation date: {count}. They count in reserves and "
-                "SCR from their start, and so in today's risk margin and PVFP.",
-                count=len(future),
-            )
-            findings.note(
-                inputs.tables["policies"].place(self.book.rows[future].min(), "start_date"), message
-            )
+        note_future_business(inputs, self.book, findings)
+        note_idle_inputs(inputs, self.book, findings)
         self._flows: list[Flows] = []
         self._values: list[Values] = []
         self._simulated: Simulated | None = None
@@ -75,10 +68,8 @@ class LoanRun:
         wanted |= dict.fromkeys(
             ("out_annual_step", "out_scr_drivers"), self.inputs.settings["reconcile"]
         )
-        wanted["out_sensitivities"], wanted["out_rate_grid"] = (
-            bool(self.sensitivities),
-            bool(self.grid),
-        )
+        wanted["out_sensitivities"] = bool(self.sensitivities)
+        wanted["out_rate_grid"] = bool(self.grid)
         wanted["out_simulation"] = self.company.simulations > 0
         return tuple(
             table.name for table in self.inputs.model.outputs if wanted.get(table.name, True)

@@ -29,10 +29,6 @@ def reserves(position: Position) -> Columns:
     return by_year(position.reserves | columns, 0)
 
 
-def scr(position: Position) -> Columns:
-    return by_year(position.scr, 0)
-
-
 def scr_steps(position: Position) -> Columns:
     labels = {"life": say("Life"), "health": say("Health"), "default": say("Default")}
     return scr_step_columns(

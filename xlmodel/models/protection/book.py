@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Floats, Ints, ratio
-from xlmodel.basis.continuance import INCAPACITY_MONTHS
+from xlmodel.basis.continuance import INCAPACITY_MONTHS, survivors
 from xlmodel.basis.limits import MAX_HORIZON_MONTHS
 from xlmodel.basis.rates import pack
-from xlmodel.experience.reserve_factors import survivors
 from xlmodel.frameworks.solvency.underwriting import slower_recovery
 from xlmodel.models.model import Inputs
 from xlmodel.models.protection.market import Market, read_inflation, read_rates
 from xlmodel.models.protection.policies import read_lives
 from xlmodel.models.protection.rating import CAUSES, Lasting, Rated, Rating
 from xlmodel.models.shared.bases import read_tax_rates
+from xlmodel.models.shared.claim_spans import has_nobody_left, note_early_end
 from xlmodel.models.shared.lookups import PolicyKeys
 from xlmodel.models.shared.policy_rows import note_unused_columns
 from xlmodel.models.shared.pricing import Company
@@ -60,13 +60,8 @@ def _note_table_length(lasting: Lasting, limit: int, inputs: Inputs, findings: F
             limit=limit,
         )
         findings.note(lasting.source.header_place(), message)
-    elif cells.shape[1] <= limit and cells[:, -1].any() and lasting.continuance.parts is None:
-        message = say(
-            "{table} stops at month {last}, so every claim ends in the month after.",
-            table=lasting.source.name,
-            last=cells.shape[1] - 1,
-        )
-        findings.note(lasting.source.header_place(), message)
+    else:
+        note_early_end(lasting.source, lasting.continuance, limit, findings)
 
 
 def _refuse_claims_beyond(
@@ -74,8 +69,7 @@ def _refuse_claims_beyond(
 ) -> None:
     cause = lives["claim_cause"].clip(max=lasting.classes.shape[1] - 1)
     rows = lasting.table.rows[lasting.classes[np.arange(len(lives)), cause], lives["claim_age"]]
-    cells = np.pad(lasting.continuance.survivors, ((0, 0), (0, 1)))
-    nobody = cells[rows, lives["claim_months"].clip(0, cells.shape[1] - 1)] == 0
+    nobody = has_nobody_left(lasting.continuance, rows, lives["claim_months"])
     message = say(
         "{table} has nobody left in a claim that has lasted this long. Extend it, or mend the "
         "date.",

@@ -41,14 +41,15 @@ def scale_table(table: Table, factor: float, shift: float, inputs: Inputs) -> Ta
         return table.with_frame(frame)
     if table.declared.shape is Shape.LOOKUP:
         table = plain_table(table, Findings()) or table
-    frame = table.frame.copy()
-    for column in table.declared.columns:
-        is_value = column.unit.kind in NUMERIC and column.key != table.declared.unique
-        if is_value and column.key in frame:
-            values = frame[column.key] * factor + shift
-            frame[column.key] = _checked(
-                values.clip(upper=1 if column.high == 1 else None), column, inputs
+    frame, key = table.frame.copy(), table.declared.unique
+    numeric = [c for c in table.declared.columns if c.unit.kind in NUMERIC and c.key != key]
+    # A list of records has one value. Any later column, such as a discount rate, describes it.
+    for column in numeric[:1] if table.declared.shape is Shape.RECORDS else numeric:
+        if column.key in frame:
+            values = (frame[column.key] * factor + shift).clip(
+                upper=1 if column.high == 1 else None
             )
+            frame[column.key] = _checked(values, column, inputs)
     return table.with_frame(frame)
 
 

@@ -63,9 +63,8 @@ class PolicyKeys:
         for key in (*self.derived, *declared, *self.policies.undeclared):
             if squeeze(key) == squeeze(name):
                 self.used.add(key)
-                return key, pd.Series(self.derived[key]) if key in self.derived else self.policies[
-                    key
-                ]
+                values = pd.Series(self.derived[key]) if key in self.derived else self.policies[key]
+                return key, values
         return None
 
     def unknown(self, name: str) -> str:

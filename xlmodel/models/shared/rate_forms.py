@@ -142,12 +142,7 @@ def plain_rates(table: Table, findings: Findings) -> Table | None:
     """A plain table that is sure to have its `rate`."""
     plain = plain_table(table, findings)
     if plain and "rate" not in plain:
-        message = say(
-            "{table} has no column {name}. Add it, or map your header to it in a columns table.",
-            table=table.name,
-            name="rate",
-        )
-        findings.refuse(table.header_place(), message)
+        table.refuse_missing(findings, "rate")
         return None
     return plain
 

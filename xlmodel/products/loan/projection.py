@@ -1,7 +1,7 @@
 """Run the kernels over a whole book, and add the blocks up by group."""
 
 from collections.abc import Iterable
-from functools import partial
+from functools import partial, reduce
 from typing import TypeVar
 
 import numpy as np
@@ -44,7 +44,7 @@ def _blank(like: Totals) -> Totals:
 
 def add_up(parts: Iterable[Totals]) -> Totals:
     parts = list(parts)
-    return type(parts[0])(*(np.sum(arrays, axis=0) for arrays in zip(*parts, strict=True)))
+    return type(parts[0])(*(reduce(np.add, arrays) for arrays in zip(*parts, strict=True)))
 
 
 def _project_block(assumptions: Book, nothing: Flows, block: Block) -> Flows:

@@ -15,10 +15,10 @@ from xlmodel.models.ifrs17.contracts.parts import Part, Product, loan_settings
 from xlmodel.models.ifrs17.declared.contract_inputs import DECREMENTS, KEYS, LOAN_TABLES
 from xlmodel.models.ifrs17.timeline import Timeline
 from xlmodel.models.loan.book import read_portfolio
-from xlmodel.models.loan.policies import DAYS_A_MONTH
 from xlmodel.models.model import Inputs
 from xlmodel.models.reruns.sensitivities import scale_table
 from xlmodel.models.shared import assumptions as shared
+from xlmodel.models.shared.policy_rows import DAYS_A_MONTH
 from xlmodel.models.shared.treaties import read_treaties
 from xlmodel.products.loan.book import TARIFF_TABLE, Book
 from xlmodel.products.loan.reporting import lines
@@ -32,7 +32,7 @@ from xlmodel.tables.words import say
 _STAND_INS = {
     "curve": (("maturity", 1.0), ("rate", 0.0)),
     "incidence": (("rate", 0.0),),
-    "continuance": (("age", 0), (0, 1.0)),
+    "continuance": (("age", 0), (0, 1.0), (1, 0.0)),
     "settlement": (("month", (0, 12)), ("share", (0.8, 0.2))),
 }
 """What the `loan` model is given where model points need no table, or take a usual one."""
