@@ -25,8 +25,12 @@ def run(
     `outputs` names the tables wanted; only what they need is computed. Bad input raises
     InputError, which lists every problem.
     """
-    from xlmodel.workbook.read.sources import (
-        open_job,  # Late, since pandas and numba are slow to load.
-    )
+    # Late, since pandas and numba are slow to load.
+    from xlmodel.tables.raw import RESULTS_DATE
+    from xlmodel.workbook.read.sources import open_job
 
-    return open_job(source).run(outputs)
+    results = open_job(source).run(outputs)
+    if day := results.settings.get("valuation_date"):
+        for table in results.values():
+            table.attrs[RESULTS_DATE] = day.isoformat()
+    return results

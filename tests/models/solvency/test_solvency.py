@@ -244,6 +244,16 @@ def test_a_company_with_one_product_has_that_products_capital(tmp_path):
     company = save(inputs(settings, curve=book["curve"], files=files), tmp_path / "company.xlsx")
     pd.testing.assert_series_equal(figures(xlmodel.run(company)), figures(results))
 
+    def dated(notes):
+        return [note for note in notes if "was valued at" in note.message]
+
+    assert not dated([*results.notes, *xlmodel.run(company).notes])
+    later = {"valuation_date": date(2026, 6, 30)}
+    from_file = save(inputs(later, curve=book["curve"], files=files), tmp_path / "later.xlsx")
+    for source in (from_file, inputs(later, curve=book["curve"], **product_tables("loan", loan))):
+        (note,) = dated(xlmodel.run(source).notes)
+        assert f"at {settings['valuation_date']}, and the company is at 2026-06-30" in note.message
+
 
 @pytest.mark.parametrize("product", ["loan", "protection", "gmdb"])
 def test_every_charge_of_every_product_is_known_in_both_languages(product):

@@ -1,8 +1,9 @@
 """What the company takes from each product's results: charges, provisions and cash flows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -103,6 +104,20 @@ def _was_valued_on(curve: Curve, flows: Table, findings: Findings) -> bool:
     return not differs
 
 
+def _note_other_date(tables: Iterable[Table], day: date | None, findings: Findings) -> None:
+    """Only a results workbook, or a frame from a run, tells its date."""
+    places = {table.origin.valuation_date: table.header_place() for table in tables}
+    for other, place in places.items():
+        if other and day and other != day:
+            message = say(
+                "This product was valued at {other}, and the company is at {day}. Its figures are "
+                "used as they are: run it again at the company's date.",
+                other=other,
+                day=day,
+            )
+            findings.note(place, message)
+
+
 def _product(
     tables: Mapping[str, Table], place: Place, curve: Curve | None, findings: Findings
 ) -> Product:
@@ -141,5 +156,7 @@ def read_products(
             own = found.setdefault(product, {})
             if _has_every_year(table, int(family == "cash_flows"), findings):
                 own[family] = table
+    for own in found.values():
+        _note_other_date(own.values(), inputs.settings["valuation_date"], findings)
     curve = environment.rates.given if environment.rates else None
     return {name: _product(own, places[name], curve, findings) for name, own in found.items()}

@@ -1,6 +1,8 @@
 """One input read from a file of its own: CSV, TXT, Parquet or another workbook."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +18,7 @@ from xlmodel.workbook.read.delimited import read_delimited
 from xlmodel.workbook.read.package import COMPOUND_FILE, encrypted_or_old, unreadable
 from xlmodel.workbook.read.ranges import Rows
 from xlmodel.workbook.read.saved import SavedWorkbook
+from xlmodel.workbook.report.record import RUN
 
 
 def _parquet(path: Path) -> RawTable:
@@ -50,6 +53,17 @@ def _range_for(wanted: str, book: SavedWorkbook) -> str | None:
     return next(same, min(outputs, key=len, default=None))
 
 
+def _run_date(book: SavedWorkbook) -> date | None:
+    """The valuation date of a workbook's results, if it still has their record."""
+    if RUN not in book.names() or (area := book.find(RUN).area) is None:
+        return None
+    days = (row[-1] for row in book.cells(area) if row[0] == "valuation_date")
+    try:
+        return date.fromisoformat(str(next(days, "")))
+    except ValueError:
+        return None
+
+
 def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
     with path.open("rb") as file:
         start = file.read(4)
@@ -62,7 +76,10 @@ def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
     if start == b"PK\x03\x04" or path.suffix.lower() in (".xlsx", ".xlsm"):
         book = SavedWorkbook(path)
         if not request.sheet and (name := _range_for(request.name, book)):
-            return book.read(name, findings)
+            table = book.read(name, findings)
+            return (
+                replace(table, valuation_date=_run_date(book)) if name.startswith("out_") else table
+            )
         return official.sheet_table(
             request, path.name, book.sheets, book.sheet, book.dates_from_1904
         )
