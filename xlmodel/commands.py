@@ -16,6 +16,7 @@ from xlmodel.models.reruns import solving
 from xlmodel.models.results import Job, Results
 from xlmodel.tables.problems import MOST_LISTED, InputError, Problem, refusal
 from xlmodel.tables.words import say, speaking
+from xlmodel.version import VERSION
 from xlmodel.workbook.examples import model_named, write_example
 from xlmodel.workbook.read.saved import SavedWorkbook
 from xlmodel.workbook.read.sources import open_job
@@ -153,7 +154,16 @@ def check(arguments: Namespace) -> int:
                 "A rerun does not reproduce these results, written by version {version}:",
                 version=found.version,
             )
-            print(heading, *describe(found.rerun), sep="\n")
+            figures_first = sorted(found.rerun, key=lambda each: each.range != "out_summary")
+            print(heading, *describe(figures_first), sep="\n")
+            if not found.edits:
+                cause = say(
+                    "The inputs are the same, so the difference comes from xlmodel itself, here "
+                    "version {version}: an upgrade can correct a result. Run this workbook again, "
+                    "and compare the two to list every change.",
+                    version=VERSION,
+                )
+                print(cause)
         else:
             print(say("A rerun reproduces these results."))
         return FAILURE if found.edits or found.rerun else SUCCESS

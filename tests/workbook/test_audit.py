@@ -6,7 +6,9 @@ import pytest
 
 import xlmodel
 from tests.support.books import assert_same, case_inputs, figures, frame, named_rows, save, workbook
+from tests.support.solvency import inputs as company
 from xlmodel.cli import main
+from xlmodel.frameworks.solvency import funds
 from xlmodel.workbook.report import record, results
 
 
@@ -50,7 +52,19 @@ def test_check_and_compare_find_one_edited_cell(case_results, tmp_path, capsys, 
     assert "Edited since the run: 1\n" in printed
     assert f"{place}: {name} was" in printed
     assert "does not reproduce" in printed
+    assert "xlmodel itself" not in printed
     assert command("compare", case_results, tmp_path / "edited.xlsx") == 1
+
+
+def test_check_tells_a_corrected_result_from_an_edit(tmp_path, monkeypatch, capsys):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(funds, "MCR_FLOOR_SHARE", 0.3)
+        out = run(company(charges=frame("name amount", ("market", 1e8))), tmp_path / "out.xlsx")
+    assert command("check", out) == 1
+    printed = capsys.readouterr().out
+    assert "Nothing has been edited" in printed
+    assert ":\n  out_summary, mcr, value: 30000000 -> 25000000\n" in printed
+    assert "the difference comes from xlmodel itself" in printed
 
 
 def test_order_and_language_make_no_difference(case_results, tmp_path):
