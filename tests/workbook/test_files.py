@@ -154,6 +154,10 @@ def test_what_is_ambiguous_names_the_setting_that_decides(key, text, setting, va
             lambda text: text[:-200] + text[-200:].replace(b",no\n", b',"no\n', 1),
             "A quotation mark",
         ),
+        (
+            lambda text: text.replace(b"L00003,", b'L00003,"').replace(b"L00004,", b'L00004,"'),
+            "p.csv!A4: A quotation mark",
+        ),
         (lambda text: b"", "empty"),
         (lambda text: bytes(range(256)), "not text"),
         (lambda text: b"PAR1" + text, "cut short"),

@@ -63,12 +63,15 @@ def _separator(lines: list[str]) -> str:
 
 def _swallows_rows(record: list[str], separator: str) -> bool:
     """Whether a quoted field that runs over several lines holds rows, rather than a remark."""
-    fields = [field.splitlines() for field in record]
-    return any(
-        len(lines) > _LONGEST_REMARK_LINES
-        or any(line.count(separator) >= max(len(record) - 1, 1) for line in lines[1:])
-        for lines in fields
-    )
+    in_a_row = max(len(record) - 1, 1)
+    for position, field in enumerate(record):
+        counts = [line.count(separator) for line in field.splitlines()]
+        if len(counts) > _LONGEST_REMARK_LINES or any(n >= in_a_row for n in counts[1:]):
+            return True
+        # Two stray marks in one column join the end of a row to the start of the next.
+        if len(counts) > 1 and (position + counts[0], counts[-1]) == (in_a_row, position):
+            return True
+    return False
 
 
 def _records(file: io.TextIOBase, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
