@@ -59,10 +59,9 @@ def _print_notes(notes: Iterable[Problem]) -> None:
 def _report(results: Results) -> int:
     model, summary = results.inputs.model, results["out_summary"]
     width = max(len(model.figure(name).label) for name in model.headlines)
-    for name, value in zip(summary["name"], summary["value"], strict=True):
-        if name in model.headlines:
-            figure = model.figure(name)
-            print(f"{figure.label:<{width}}{figure.unit.show(value):>16}")
+    values = dict(zip(summary["name"], summary["value"], strict=True))
+    for figure in (model.figure(name) for name in model.headlines if name in values):
+        print(f"{figure.label:<{width}}{figure.unit.show(values[figure.key]):>16}")
     _print_notes(results.notes)
     failed = [check.label for check in results.checks if not check.passed]
     for label in failed:
@@ -180,6 +179,8 @@ def compare(arguments: Namespace) -> int:
     with _progress_bar() as progress:
         old = comparing.read_side(SavedWorkbook(arguments.old), part_of(progress, 0, 0.25))
         new = comparing.read_side(SavedWorkbook(arguments.new), part_of(progress, 0.25, 0.5))
+        for side, source in ((old, arguments.old), (new, arguments.new)) if arguments.out else ():
+            check_destination(arguments.out, *input_files(side.inputs, source).values())
         comparison = comparing.compare(
             old, new, arguments.tolerance, arguments.explain, part_of(progress, 0.5, 1)
         )

@@ -58,7 +58,8 @@ def test_check_and_compare_find_one_edited_cell(case_results, tmp_path, capsys, 
 
 def test_check_tells_a_corrected_result_from_an_edit(tmp_path, monkeypatch, capsys):
     with monkeypatch.context() as earlier:
-        earlier.setattr(funds, "MCR_FLOOR_SHARE", 0.3)
+        earlier.setattr(funds, "MCR_FLOOR", 0.3)
+        earlier.setattr("xlmodel.models.solvency.checks.MCR_FLOOR", 0.3)
         out = run(company(charges=frame("name amount", ("market", 1e8))), tmp_path / "out.xlsx")
     assert command("check", out) == 1
     printed = capsys.readouterr().out
@@ -147,6 +148,7 @@ def test_any_long_file_is_refused_once_it_has_changed(tmp_path, monkeypatch, cap
     assert command("compare", out, tmp_path / "out.in.xlsx") == 1
     assert "mortality, sha256" in capsys.readouterr().out
     assert command("run", tmp_path / "out.in.xlsx", "--out", file) == 2
+    assert command("compare", out, out, "--out", file) == 2
 
 
 @pytest.mark.parametrize("view", ["xlm_view_summary", "xlm_view_incomestatement"])

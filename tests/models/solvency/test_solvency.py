@@ -252,7 +252,8 @@ def test_a_company_with_one_product_has_that_products_capital(tmp_path):
     from_file = save(inputs(later, curve=book["curve"], files=files), tmp_path / "later.xlsx")
     for source in (from_file, inputs(later, curve=book["curve"], **product_tables("loan", loan))):
         (note,) = dated(xlmodel.run(source).notes)
-        assert f"at {settings['valuation_date']}, and the company is at 2026-06-30" in note.message
+        assert "at 2025-12-31, and the company is at 2026-06-30" in note.message
+        assert note.place.sheet.startswith("[loan.results.xlsx]") == (source is from_file)
 
 
 @pytest.mark.parametrize("product", ["loan", "protection", "gmdb"])

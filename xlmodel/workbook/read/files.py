@@ -77,9 +77,8 @@ def _table(request: FileRequest, path: Path, findings: Findings) -> RawTable:
         book = SavedWorkbook(path)
         if not request.sheet and (name := _range_for(request.name, book)):
             table = book.read(name, findings)
-            return (
-                replace(table, valuation_date=_run_date(book)) if name.startswith("out_") else table
-            )
+            day = _run_date(book) if name.startswith("out_") else None
+            return replace(table, sheet=f"[{path.name}]{table.sheet}", valuation_date=day)
         return official.sheet_table(
             request, path.name, book.sheets, book.sheet, book.dates_from_1904
         )
