@@ -95,7 +95,8 @@ CLAIMS = OutputTable(
     "out_claims",
     "Claims by year",
     "Claims by accounting year and by year of occurrence",
-    "Undiscounted and gross. Occurrence year 0 holds the claims open at the valuation date.",
+    "Undiscounted and gross. Occurrence year 0 holds the claims open at the valuation date. The "
+    "reserve includes late claims.",
     (
         YEAR,
         flow("death_paid", "Décès payés"),

@@ -229,8 +229,9 @@ PRECISION = OutputTable(
     "out_precision",
     "Precision",
     "The precision of the simulation",
-    "The deviation is the book's own risk; the standard error is that of the mean. Expected values "
-    "leave out the rules on past claims.",
+    "The deviation is the book's own risk; the standard error is that of the mean. Expected "
+    "values leave out the rules on past claims, and follow the simulated inflation. Precise "
+    "means a relative deviation below 1%.",
     (
         _NAME,
         balance("expected", "Attendu", "For the whole book."),
@@ -265,7 +266,8 @@ INFLATION = OutputTable(
     "out_inflation",
     "Inflation",
     "Inflation by year",
-    "A year's inflation raises the next year's amounts. The band holds 95% of the paths.",
+    "A year's inflation raises the next year's amounts. The band holds 95% of the paths. "
+    "Deflation is the share of them below 0.",
     (
         YEAR,
         *(

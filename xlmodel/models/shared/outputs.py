@@ -207,7 +207,8 @@ PROFITABILITY = OutputTable(
     "out_profitability",
     "Profitability",
     "Results, capital and distributable profits",
-    "At year ends. Rates and the cost of capital are those of the year that follows.",
+    "At year ends. Rates and the cost of capital are those of the year that follows. Totals are "
+    "not discounted.",
     (
         YEAR,
         flow("net_result", "Résultat net"),

@@ -59,10 +59,15 @@ _NET_AND_GROSS = (
     balance("gross", "Brut", "Before it."),
 )
 _SIGNS = "Net and gross of discretionary benefits. Diversification is negative."
+_TOTALS = {
+    "out_scr": ("bscr", "scr"),
+    "out_health": ("health_slt", "health_nslt", "health_catastrophe", "health"),
+}
 
 
 def _module(name: str, sheet: str, title: str, convention: str = _SIGNS) -> OutputTable:
-    return OutputTable(name, sheet, title, convention, _NET_AND_GROSS)
+    totals = _TOTALS.get(name, (name.removeprefix("out_"),))
+    return OutputTable(name, sheet, title, convention, _NET_AND_GROSS, subtotals=totals)
 
 
 RULE_CHANGES = OutputTable(
@@ -127,6 +132,7 @@ OUTPUTS = (
         "S.28.01: minimum capital requirement",
         "Net of reinsurance. Premiums are C0030; amounts are C0010, C0020, then C0040 to C0070.",
         (*_CODED, balance("amount", "Montant"), optional("premiums", "Primes")),
+        subtotals=("linear_mcr", "mcr"),
     ),
     OutputTable(
         "out_own_funds",
@@ -145,8 +151,10 @@ OUTPUTS = (
         "out_balance_sheet",
         "Balance sheet",
         "The balance sheet, in the accounts and under Solvency II",
-        "Assets and liabilities are positive. Deferred tax is negative when it is an asset.",
+        "Assets and liabilities are positive. Deferred tax is negative when it is an asset. In "
+        "the accounts, the best estimate's row holds the provisions.",
         (_NAME, _LABEL, balance("accounts", "Comptes"), balance("solvency", "Solvabilité")),
+        subtotals=("assets", "excess_of_assets"),
     ),
     OutputTable(
         "out_regimes",
@@ -166,7 +174,8 @@ OUTPUTS = (
         "out_risk_margin",
         "Risk margin",
         "The SCR behind the risk margin",
-        "At each year end, with no market risk and no tax relief. Its cost is paid a year later.",
+        "At each year end, with no market risk and no tax relief. Its cost is paid a year later. "
+        "The last column is each year's part of today's margin.",
         (
             YEAR,
             balance("scr", "SCR"),

@@ -115,7 +115,10 @@ SETTINGS = (
     *FIRST_SETTINGS,
     *MARKET_SETTINGS,
     replace(TAX_RATE, help="For deferred tax."),
-    _SHARED["deferred_tax_liability"],
+    replace(
+        _SHARED["deferred_tax_liability"],
+        help="Net. It caps the tax relief in the SCR. A balance_sheet gives its own.",
+    ),
     *TERMS,
     *READING_SETTINGS,
 )

@@ -76,7 +76,8 @@ def attribution_table(model: Model) -> OutputTable:
         "out_attribution",
         "Attribution",
         "Which input moved which figure",
-        "Each step changes one more input. The split depends on their order; the total does not.",
+        "Each step changes one more input. The split depends on their order; the total does not. "
+        "The charts start from 0, and show the change.",
         (Column("step", "Étape", TEXT), *(replace(figure, summed=True) for figure in figures)),
         charts=tuple(
             Chart(ChartKind.WATERFALL, title, "out_attribution", (key,))

@@ -114,6 +114,14 @@ def _basis(results: Results) -> str:
     return " · ".join(parts)
 
 
+def _with_scenario(masthead: Masthead, results: Results) -> Masthead:
+    """A Summary of stressed figures says so."""
+    declared = results.inputs.settings.declared.get("scenario")
+    if declared is None or (name := results.settings["scenario"]) == declared.default:
+        return masthead
+    return replace(masthead, basis=f"{masthead.basis} · {say('scenario {name}', name=name)}")
+
+
 def results_pages(results: Results, destination: Destination) -> list[Page]:
     with speaking(results.settings["language"]):
         return _pages(results, destination)
@@ -153,7 +161,8 @@ def _pages(results: Results, destination: Destination) -> list[Page]:
         echo, inputs = list[Page](), destination.inputs_in_place
     else:
         echo, inputs = _echo(results.inputs, destination, masthead)
-    watch(summary, put_summary(summary, model, tables["out_summary"], len(results.notes), masthead))
+    notes, front = len(results.notes), _with_scenario(masthead, results)
+    watch(summary, put_summary(summary, model, tables["out_summary"], notes, front))
     put_summary_charts(summary, model, tables, data)
     summary.write(STATUS_ROW + 1, 0, put_copies(copies, inputs, outputs), STATUS)
     put_checks(checks, results.checks, results.notes, tables, masthead)

@@ -88,6 +88,15 @@ def _shade(page: Page, table: Placed, scale: float) -> None:
             left = right
 
 
+def _embolden(page: Page, table: Placed) -> None:
+    """Write the rows that are subtotals again, so that they stand out."""
+    for row, cells in enumerate(table.rows, start=table.area.top + 1):
+        if cells[0] in table.declared.subtotals:
+            for left, (cell, column) in enumerate(zip(cells, table.columns, strict=True)):
+                style = TOTAL_LABEL if is_label(column) else TOTAL
+                page.write(row, left, cell, style, number_format(column))
+
+
 def put_output(
     page: Page, declared: OutputTable, frame: pd.DataFrame, masthead: Masthead
 ) -> Placed:
@@ -101,6 +110,8 @@ def put_output(
         page.filtered = area
     table = Placed(declared, frame, columns, rows, area)
     _put_totals(page, table)
+    if declared.subtotals and not declared.statement:
+        _embolden(page, table)
     if declared.heat_scale:
         _shade(page, table, declared.heat_scale)
     return table

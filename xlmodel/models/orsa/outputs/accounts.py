@@ -31,7 +31,8 @@ LINES = (
     quotient("combined_ratio", "Ratio combiné", "Gross of reinsurance."),
 )
 _SIGNS = (
-    "For the scenario chosen in settings. Income and outgo are positive under their own labels."
+    "For the scenario chosen in settings. Income and outgo are positive under their own labels. "
+    "The ceded result is outgo; the reinsurance commission and profit share are income."
 )
 ACCOUNT = OutputTable(
     "out_account",
@@ -39,7 +40,7 @@ ACCOUNT = OutputTable(
     "Income statement",
     _SIGNS,
     (YEAR, *LINES),
-    charts=(Chart(ChartKind.COLUMNS, "Net result by year", "out_account", ("net_margin",)),),
+    charts=(Chart(ChartKind.COLUMNS, "Net margin by year", "out_account", ("net_margin",)),),
     statement="Income statement",
     subtotals=("result_before_tax", "net_margin"),
 )

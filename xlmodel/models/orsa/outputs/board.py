@@ -50,7 +50,8 @@ OUTPUTS = (
         "out_appetite",
         "Appetite",
         "The chance of missing the risk appetite",
-        "Over the whole plan. Amber means that the sampling error leaves the answer in doubt.",
+        "Over the whole plan. Amber means that the sampling error leaves the answer in doubt. The"
+        " lowest margin and coverage are those that the appetite allows.",
         (
             COMPANY,
             Column("measure", "Mesure", TEXT),

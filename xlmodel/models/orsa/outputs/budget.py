@@ -21,7 +21,8 @@ OUTPUTS = (
         "out_budget",
         "Risk budget",
         "The risk budget",
-        "On the plan's first year. Each scenario retains the larger of its two levels.",
+        "On the plan's first year. Each scenario retains the larger of its two levels. The "
+        "quantile gap is how far the shock lowers the margin's quantile.",
         (
             *(COMPANY, SCENARIO, Column("level", "Niveau", TEXT)),
             balance("allowed_loss", "Perte admise"),

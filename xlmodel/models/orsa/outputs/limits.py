@@ -32,7 +32,7 @@ OUTPUTS = (
         "Limits",
         "Elasticities and risk limits",
         "On the central plan. A limit, applied alone, takes its level's share off the cell's "
-        "margin.",
+        "margin. The bump is the effect of a 1% rise.",
         (
             *CELL,
             DRIVER,

@@ -17,7 +17,7 @@ from xlmodel.workbook.trace.protection import basis
 from xlmodel.workbook.trace.protection.claims import Claims, Grid
 from xlmodel.workbook.trace.protection.months import add_month
 from xlmodel.workbook.trace.shared import Sheets, policy_alone, put_comparison
-from xlmodel.workbook.trace.steps import Steps
+from xlmodel.workbook.trace.steps import AMOUNT, PROBABILITY, Steps
 from xlmodel.workbook.trace.tables import Band
 
 
@@ -39,7 +39,8 @@ def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], boo
     summary = page(say("Trace"), scope)
     policy = page(say("Policy"), say("Each value is a named cell: policy_count and so on."))
     terms, own_rows = basis.put_terms(policy, run), say("The rows that apply to this policy.")
-    tables = basis.Assumptions(page(say("Assumptions"), own_rows), run, terms)
+    bands = say("The rows that apply to this policy. Each key is the lower bound of a band.")
+    tables = basis.Assumptions(page(say("Assumptions"), bands), run, terms)
 
     def continuance(title: str, which: int) -> list[Band]:
         return [
@@ -76,7 +77,8 @@ def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], boo
     causes = []
     for cause, name in enumerate(names):
         grids = [
-            Grid(each, cause * (limit + 3), name.strip(), len(months), limit) for each in grid_pages
+            Grid(each, cause * (limit + 3), name.strip(), len(months), limit, shown)
+            for each, shown in zip(grid_pages, (PROBABILITY, PROBABILITY, AMOUNT), strict=True)
         ]
         is_open = life["claim_months"] != NO_CLAIM and life["claim_cause"] == cause
         open_for = int(life["claim_months"]) if is_open else None

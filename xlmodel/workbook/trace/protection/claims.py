@@ -9,7 +9,7 @@ from xlmodel.workbook.report.pages import FIGURES, FIGURES_HEADER, HEADING, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW
 from xlmodel.workbook.trace.expressions import INDEX, MAX, MIN, SUM, Expression, reference
 from xlmodel.workbook.trace.protection.basis import Month
-from xlmodel.workbook.trace.steps import PROBABILITY, WHOLE
+from xlmodel.workbook.trace.steps import WHOLE
 from xlmodel.workbook.trace.tables import Band
 from xlmodel.workbook.trace.terms import NamedCells
 
@@ -21,17 +21,21 @@ def _sum_product(one: Expression, other: Expression) -> Expression:
 class Grid:
     """At the start of each month, by the months that a claim has lasted. A blank is nobody."""
 
-    def __init__(self, page: Page, left: int, title: str, months: int, limit: int) -> None:
+    def __init__(
+        self, page: Page, left: int, title: str, months: int, limit: int, shown: str
+    ) -> None:
         self.page, self.left, self._values = page, left + 1, np.zeros((months + 1, limit + 1))
+        self._shown = shown
         page.write(HEADER_ROW - 2, left, title or None, HEADING)
         page.put(HEADER_ROW, left, [[say("Month \\ duration"), *range(limit + 1)]], FIGURES_HEADER)
         page.put(HEADER_ROW + 1, left, [[month + 1] for month in range(months + 1)], FIGURES, WHOLE)
         page.frozen, page.widths[left] = (HEADER_ROW + 1, 1), 18
+        page.widths |= dict.fromkeys(range(self.left, self.left + limit + 1), 14)
 
     def put(self, month: int, duration: int, expression: Expression) -> None:
         self._values[month, duration] = expression.value
         self.page.write(
-            HEADER_ROW + 1 + month, self.left + duration, expression.formula, FIGURES, PROBABILITY
+            HEADER_ROW + 1 + month, self.left + duration, expression.formula, FIGURES, self._shown
         )
 
     def at(self, month: int, duration: int) -> Expression:
