@@ -1,5 +1,6 @@
 """The three calibrations, each against its formula worked in plain loops."""
 
+from datetime import date
 from statistics import NormalDist
 
 import numpy as np
@@ -7,7 +8,16 @@ import pandas as pd
 import pytest
 
 from tests.support.books import figures, frame, public_file
-from tests.support.closings import POINT, close, outstanding, point_inputs
+from tests.support.closings import (
+    POINT,
+    PRODUCT,
+    a_year_on,
+    close,
+    naive_bel,
+    naive_flows,
+    outstanding,
+    point_inputs,
+)
 
 YEARS = (2023, 2024, 2025)
 PAID = {
@@ -80,6 +90,51 @@ def test_factors_can_be_overridden_extended_or_taken_from_the_other_products():
     )
 
 
+def test_each_closing_is_calibrated_on_what_it_knew():
+    points = a_year_on()
+    inputs = calibrated("constant", *points, lapse_basis="counts")
+    inputs["development_factors"] = frame(
+        "portfolio closing cover delay factor", ("Home", 1, "death", 2, 1.05)
+    )
+    keys = ("death_loss_ratio", "disability_loss_ratio", "lapse_rate")
+    known = (200 * 1.5 / 900, 50 * 2.5 / 600, 0.07), (528 * 1.05 / 1200, 260 / 800, 0.095)
+    expected = [
+        naive_bel(naive_flows(point, PRODUCT | dict(zip(keys, values, strict=True))), 0.02)
+        for point, values in zip(points, known, strict=True)
+    ]
+    assert close(inputs)["out_balance_sheet"]["lrc_bel"].tolist() == pytest.approx(expected)
+
+
+def test_macks_error_with_an_overridden_factor_and_the_combined_ratio():
+    paid = np.array([[100, 150, 165, 170], [200, 330, 350, 0], [300, 440, 0, 0], [250, 0, 0, 0]])
+    inputs = calibrated("constant")
+    rows = [
+        ("Home", "death", 2022 + at, *row[: 4 - at], *[None] * at) for at, row in enumerate(paid)
+    ]
+    inputs["triangles"] = pd.concat(
+        [frame("portfolio cover accident_year 0 1 2 3", *rows), triangles()[3:]]
+    )
+    inputs["development_factors"] = frame("portfolio cover delay factor", ("Home", "death", 1, 1.2))
+    # Mack (1993), theorem 3, for the latest year. The variances are those that the data show.
+    volumes, observed = [600, 480, 165], [920 / 600, 515 / 480, 170 / 165]
+    variances = [
+        sum(row[k] * (row[k + 1] / row[k] - observed[k]) ** 2 for row in paid[: 3 - k]) / (2 - k)
+        for k in (0, 1)
+    ]
+    variances.append(min(variances[1] ** 2 / variances[0], *variances))
+    used = [observed[0], 1.2, observed[2]]
+    path = 250 * np.cumprod([1, *used])
+    error = path[3] * np.sqrt(
+        sum(variances[k] / used[k] ** 2 * (1 / path[k] + 1 / volumes[k]) for k in range(3))
+    )
+    results = close(inputs)
+    latest = results["out_chain_ladder"].query("accident_year == 2025").iloc[0]
+    combined = (250 * path[3] / 1200 + 80 * 260 / 800) / (250 + 80)
+    assert latest[["standard_error", "combined_ratio"]].tolist() == pytest.approx([error, combined])
+    factors = results["out_development"].query("cover == 'death'")
+    np.testing.assert_allclose(factors[["observed_factor", "factor_used"]].T, [observed, used])
+
+
 def test_a_triangle_by_calendar_year_with_pooled_years_is_the_same_triangle():
     inputs = calibrated("constant")
     inputs["settings"]["triangle_amounts"] = "incremental"
@@ -129,7 +184,7 @@ def test_statistical_calibration(confidence):
     assert assumed(inputs)[0] == pytest.approx(expected)
 
 
-def naive_curves(points):
+def naive_curves(points, deferment=3, disability_max_age=120, selection=1):
     """By month from a year before the closing: premiums and costs by cover, capital, and lapses."""
     totals = np.zeros((6, 17 * 12))
     for point in points:
@@ -144,17 +199,23 @@ def naive_curves(points):
                 1 - (1 - annual) ** (1 / 12)
                 for annual in (
                     age / 2e4 * (0.5 if years < 2 else 1),
-                    age / 1e3,
+                    age / 1e3 * (selection if years < 2 else 1),
                     0.05 if years < 3 else 0.12,
                 )
             )
             instalments = (
                 outstanding(point, m) * (1 + point["interest_rate"] / 12)
                 - outstanding(point, m + 1)
-                for m in range(month, term)
+                for m in range(month, min(term, 12 * (disability_max_age - point["entry_age"])))
             )
-            benefits = sum((1 - k / 20) * due for k, due in enumerate(instalments) if 3 <= k < 20)
-            premiums = point["annual_premium"] / 12 * np.array([0.6, 0.4])
+            benefits = sum(
+                (1 - k / 20) * due for k, due in enumerate(instalments) if deferment <= k < 20
+            )
+            premiums = (
+                point["annual_premium"] / 12 * np.array([0.6, 0.4 * (age < disability_max_age)])
+            )
+            if point["premium_basis"] == "outstanding":
+                premiums *= capital / outstanding(point, first + 12)
             rows.append(
                 exposure
                 * np.array([*premiums, q * capital, incidence * benefits, capital, lapse * capital])
@@ -166,18 +227,34 @@ def naive_curves(points):
     return totals
 
 
-@pytest.mark.parametrize("method", ["curves", "statistical_curves"])
-def test_calibrated_curves(method):
-    points = POINT | {"elapsed_months": 14}, POINT | {"id": "P2", "entry_age": 55, "count": 300}
-    inputs, ages = calibrated(method, *points, claim_duration=0), np.arange(18, 90)
-    inputs |= {
+def with_decrements(inputs, selection=1):
+    ages = np.arange(18, 90)
+    return inputs | {
         "mortality": pd.DataFrame({"age": ages, "rate": ages / 2e4}),
         "incidence": pd.DataFrame({"age": ages, "rate": ages / 1e3}),
         "continuance": frame("age 0 20", (0, 1000, 0)),
         "lapse": frame("policy_year rate", (1, 0.05), (4, 0.12)),
-        "selection": frame("policy_year death", (1, 0.5), (2, 0.5)),
+        "selection": frame(
+            "policy_year death disability", (1, 0.5, selection), (2, 0.5, selection)
+        ),
     }
-    totals = naive_curves(points)[:, : 14 * 12]
+
+
+@pytest.mark.parametrize(
+    ("method", "basis", "deferment", "max_age", "selection"),
+    [
+        ("curves", "initial", 3, 120, 1),
+        ("statistical_curves", "initial", 3, 120, 1),
+        ("curves", "outstanding", 6, 62, 0.7),
+    ],
+)
+def test_calibrated_curves(method, basis, deferment, max_age, selection):
+    point = POINT | {"premium_basis": basis}
+    points = point | {"elapsed_months": 14}, point | {"id": "P2", "entry_age": 55, "count": 300}
+    terms = {"claim_duration": 0, "deferment_months": deferment, "disability_max_age": max_age}
+    inputs = with_decrements(calibrated(method, *points, **terms), selection)
+    inputs["tariff"] = frame("age death disability", (0, 0.001, 0.001))
+    totals = naive_curves(points, deferment, max_age, selection)[:, : 14 * 12]
     yearly = totals.reshape(6, -1, 12).sum(axis=2)
     curves = yearly[2:4] / yearly[:2]
     lapses = (1 - (1 - totals[5] / totals[4]) ** 12).reshape(-1, 12).mean(axis=1)
@@ -189,6 +266,26 @@ def test_calibrated_curves(method):
         )
     expected = np.vstack([curves * levels / curves[:, :1], lapses])[:, 1:]
     np.testing.assert_allclose(assumed(inputs)[:13].T, expected, rtol=1e-9)
+
+
+def test_curves_rebuilt_after_an_opening_are_noted_unless_its_points_are_given():
+    before, after = a_year_on()
+    sold = POINT | {"id": "new", "closing": 1, "elapsed_months": 5, "entry_age": 25}
+    whole = with_decrements(calibrated("curves", before, after, sold))
+    first = whole | {"model_points": whole["model_points"][:1]}
+    first = close(first | {"settings": whole["settings"] | {"valuation_date": date(2024, 12, 31)}})
+    opening = {"opening": first["out_closing"], "opening_contracts": first["out_contracts"]}
+    rebuilt = close(whole | opening | {"model_points": whole["model_points"][1:]})
+    assert "are rebuilt" in str(rebuilt.notes)
+    assert "are rebuilt" not in str(close(whole | opening).notes)
+
+
+def test_factors_that_the_statistical_calibration_does_not_read_are_noted():
+    inputs = calibrated("statistical", claim_duration=2)
+    for cover in ("death", "disability"):
+        inputs["development_factors"] = frame("portfolio cover delay factor", ("Home", cover, 0, 3))
+        noted = "development_factors does not change" in str(close(inputs).notes)
+        assert noted == (cover == "disability")
 
 
 def test_calibrations_are_compared_and_back_tested():

@@ -161,6 +161,17 @@ def test_modified_retrospective_transition():
     assert row["interest"] == pytest.approx(interest)
 
 
+def test_a_transition_with_the_risk_adjustment_that_was_released():
+    inputs = transition_inputs()
+    inputs["transition"]["ra_release"] = [3, 2, 1]
+    margin = (PREMIUMS - CLAIMS / 1.04) @ FACTORS - (14 + 6)
+    assert figures(close(inputs))["csm"] == pytest.approx(
+        naive_transition(margin, [7, 6, 5, 4, 3], 0.04, 3)
+    )
+    inputs["settings"]["transition_method"] = "thesis"
+    assert "ra_release changes nothing" in str(close(inputs).notes)
+
+
 def test_the_thesis_transition_releases_by_premiums_and_deducts_the_risk_adjustment():
     margin = (PREMIUMS - CLAIMS / 1.04) @ FACTORS
     csm = figures(close(transition_inputs(transition_method="thesis")))["csm"]

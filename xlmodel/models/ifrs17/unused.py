@@ -107,8 +107,12 @@ def _note_other_calibrations(timeline: Timeline, products: Table, findings: Find
             _note_not_chosen(key, products.place(int(idle.argmax()), key), findings)
     for name, methods in _ROWS_READ_BY.items():
         if table := tables.get(name):
-            readers = products["portfolio"][chosen.isin(methods)]
-            if (idle := ~table["portfolio"].isin(readers)).any():
+            idle = ~table["portfolio"].isin(products["portfolio"][chosen.isin(methods)])
+            if name == "development_factors":
+                # The statistical calibrations complete disability by its mean duration.
+                by_factors = products["portfolio"][chosen.isin(("constant", "curves"))]
+                idle |= (table["cover"] == "disability") & ~table["portfolio"].isin(by_factors)
+            if idle.any():
                 _note_not_chosen(name, table.place(int(idle.argmax()), "portfolio"), findings)
 
 

@@ -10,6 +10,7 @@ from xlmodel.frameworks.ifrs17.transition import History
 from xlmodel.models.ifrs17.cells import refuse_unknown
 from xlmodel.models.ifrs17.sources import Group
 from xlmodel.models.ifrs17.timeline import Timeline
+from xlmodel.models.setting_rules import note_idle
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -25,6 +26,8 @@ def _history(rows: Table, thesis: bool, findings: Findings) -> History:
         rows.refuse_rows(findings, rows["coverage_units"].isna(), "coverage_units", message)
     releases = rows.numbers("ra_release")
     blank = np.isnan(releases)
+    if thesis and not blank.all():
+        note_idle("ra_release", rows.header_place("ra_release"), findings)
     rows.refuse_rows(
         findings, blank & ~blank.all(), "ra_release", say("The cell is blank. Fill it in.")
     )

@@ -254,6 +254,15 @@ class _Calibration:
 
     def _curves(self, levels: Floats, lapse_level: float | None) -> Assumed:
         """They start a year early, and are scaled to the levels observed in that year."""
+        if self.part.closing > self.closing == self.timeline.opening:
+            message = say(
+                "The curves of {name} at closing {closing} are rebuilt on later model points, "
+                "which can change the margin and the groups of new contracts. Add the points of "
+                "that closing.",
+                name=self.part.portfolio,
+                closing=self.closing,
+            )
+            self.findings.note(self.product.table.place(0, "calibration"), message)
         reading = self._reading((*DECREMENTS, "lapse"), self.closing - 1)
         selection, book = np.ones((2, YEARS)), reading.book
         if rows := self.books.tables(self.part, ["selection"], self.closing).get("selection"):
