@@ -58,13 +58,12 @@ def test_check_and_compare_find_one_edited_cell(case_results, tmp_path, capsys, 
 
 def test_check_tells_a_corrected_result_from_an_edit(tmp_path, monkeypatch, capsys):
     with monkeypatch.context() as earlier:
-        earlier.setattr(funds, "MCR_FLOOR", 0.3)
-        earlier.setattr("xlmodel.models.solvency.checks.MCR_FLOOR", 0.3)
-        out = run(company(charges=frame("name amount", ("market", 1e8))), tmp_path / "out.xlsx")
+        earlier.setattr(funds, "ABSOLUTE_MINIMUM_LIFE", 3.7e6)
+        out = run(company(charges=frame("name amount", ("market", 1e6))), tmp_path / "out.xlsx")
     assert command("check", out) == 1
     printed = capsys.readouterr().out
     assert "Nothing has been edited" in printed
-    assert ":\n  out_summary, mcr, value: 30000000 -> 25000000\n" in printed
+    assert ":\n  out_summary, mcr, value: 3700000 -> 4000000\n" in printed
     assert "the difference comes from xlmodel itself" in printed
 
 
