@@ -6,7 +6,6 @@
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.continuance import survivors as survivors
 
 
 def reserve_factors(stay: Floats, interest_annual: float = 0.0) -> Floats:

@@ -47,6 +47,11 @@ def test_a_results_workbook_opens_the_next_closing(tmp_path):
     pd.testing.assert_frame_equal(found, expected, atol=1e-6)
 
 
+def test_the_french_notes_open_with_a_balance_and_not_with_a_loan():
+    results = xlmodel.run(iasb(language="fr"), ["out_note_100", "out_note_101", "out_csm_steps"])
+    assert {table.iloc[0, 0] for table in results.values()} == {"Solde d'ouverture"}
+
+
 def test_the_checks_are_live_and_catch_an_edited_figure(tmp_path, office):
     source, out = save(iasb(revised=(400, 450, 88)), tmp_path / "in.xlsx"), tmp_path / "out.xlsx"
     assert main(["run", str(source), "--out", str(out)]) == 0

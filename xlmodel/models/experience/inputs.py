@@ -38,7 +38,7 @@ _SCOPE = (
     _date(
         "observation_start",
         "Début d'observation",
-        "The first day observed. The last is the valuation date.",
+        "The first day observed. Left blank, claims are seen from their onset, however early.",
     ),
     Column(
         "covers",
@@ -47,8 +47,8 @@ _SCOPE = (
         "The cover codes to keep, as in IJ1, IJ2. Left blank, all.",
         None,
     ),
-    _age("first_age", "Premier âge", "Of the tables.", 18),
-    _age("last_age", "Dernier âge", "Likewise.", 65),
+    _age("first_age", "Premier âge", "The first row of the tables.", 18),
+    _age("last_age", "Dernier âge", "Their last row.", 65),
     _age("min_age", "Âge minimal", "A birth date that gives a younger claimant is wrong.", 16),
     _age("max_age", "Âge maximal", "Likewise for an older one.", 80),
     Column(
@@ -116,7 +116,9 @@ _AGE_SMOOTHING = Column("age_smoothing", "Lissage en âge", NUMBER, low=0, high=
 _DURATION_SMOOTHING = replace(
     _AGE_SMOOTHING, key="duration_smoothing", french="Lissage en ancienneté"
 )
-_AGE_ORDER = Column("age_order", "Ordre en âge", INDEX, "Of the differences.", 2, 1, 4)
+_AGE_ORDER = Column(
+    "age_order", "Ordre en âge", INDEX, "Of the differences that smoothing penalises.", 2, 1, 4
+)
 _DURATION_ORDER = replace(_AGE_ORDER, key="duration_order", french="Ordre en ancienneté")
 SMOOTHING = (_AGE_SMOOTHING, _DURATION_SMOOTHING, _AGE_ORDER, _DURATION_ORDER)
 _SMOOTHING = (
@@ -166,7 +168,11 @@ _USES = (
         choices=dict.fromkeys(credibility.METHODS, ()),
     ),
 )
-SETTINGS = (*FIRST_SETTINGS, *_SCOPE, *_ESTIMATION, *_SMOOTHING, *_USES, *READING_SETTINGS)
+_FIRST = tuple(
+    replace(column, help="The last day observed.") if column.key == "valuation_date" else column
+    for column in FIRST_SETTINGS
+)
+SETTINGS = (*_FIRST, *_SCOPE, *_ESTIMATION, *_SMOOTHING, *_USES, *READING_SETTINGS)
 
 _PERSON = Column(
     "person",
@@ -234,8 +240,8 @@ CLAIMS = InputTable(
             1095,
             aliases=("waiting_days", "franchise"),
         ),
-        _date("first_paid_date", "Premier jour indemnisé"),
-        _date("last_paid_date", "Dernier jour indemnisé"),
+        _date("first_paid_date", "Premier jour indemnisé", "For cleaning alone."),
+        _date("last_paid_date", "Dernier jour indemnisé", "Likewise."),
         Column(
             "daily_benefit",
             "Indemnité journalière",

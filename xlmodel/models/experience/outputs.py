@@ -22,6 +22,7 @@ from xlmodel.tables.columns import (
 )
 
 _TWO_PLACES = Unit(Kind.NUMBER, "", "#,##0.00")
+_MONTHS_OF_BENEFIT = replace(_TWO_PLACES, name="months")
 _GAP = Unit(Kind.RATE, "", "0.0%")
 _AGE, _MONTH = Column("age", "Âge", YEARS), Column("month", "Mois", INDEX)
 _CAUSE, _SEX = Column("cause", "Cause", TEXT), Column("sex", "Sexe", TEXT)
@@ -119,11 +120,9 @@ FACTORS_BY_MONTH = OutputTable(
     "For 1 a month, at the technical rate. Ages and causes are weighted by their claims.",
     (
         _MONTH,
-        *(
-            replace(c, unit=_TWO_PLACES)
-            for c in _estimate(FACTOR)
-            if c.key in ("raw", "smoothed", "reference")
-        ),
+        _maybe("raw", "Brut", _MONTHS_OF_BENEFIT),
+        Column("smoothed", "Lissé", _MONTHS_OF_BENEFIT),
+        _maybe("reference", "Référence", _MONTHS_OF_BENEFIT),
     ),
     charts=(
         Chart(
@@ -279,7 +278,8 @@ OUTPUTS = (
         "out_credible_incidence",
         "Credible incidence",
         "The reference incidence, by entity",
-        _INCIDENCE,
+        "The annual probability of an onset. Pasted whole as incidence, it needs an entity column "
+        "in the policies.",
         (_ENTITY, *INCIDENCE.columns),
         keys=2,
     ),

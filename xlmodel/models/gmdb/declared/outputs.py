@@ -164,7 +164,11 @@ CASH_FLOWS = OutputTable(
         flow("present_value", "Valeur actuelle", "Of the net cash flow, at the valuation date."),
         DISCOUNT_FACTOR,
     ),
-    charts=(Chart(ChartKind.COLUMNS, "Fees less claims", "out_cash_flows", ("net_cash_flow",)),),
+    charts=(
+        Chart(
+            ChartKind.COLUMNS, "Fees less claims and expenses", "out_cash_flows", ("net_cash_flow",)
+        ),
+    ),
 )
 RESERVES = OutputTable(
     "out_reserves",
@@ -217,7 +221,8 @@ EXPOSURES = OutputTable(
     "out_exposures",
     "Exposures",
     "What the units are exposed to",
-    "The exposure is the fall over the regulatory shock. Both are shares of the value of units.",
+    "The exposure is the fall over the regulatory shock. Both are shares of the value of units. "
+    "For interest, the shock is the relative rise in rates at each line's duration.",
     (
         Column("risk", "Risque", TEXT),
         quotient("shock", "Choc"),

@@ -25,7 +25,8 @@ STRESSES = OutputTable(
     "out_stresses",
     "Stresses",
     "The book under each stress",
-    "Each row is a full revaluation, gross of reinsurance. Changes are from the central run.",
+    "Each row is a full revaluation, gross of reinsurance. Changes are from the central run. "
+    "Volatility moves by volatility_stress; mortality and lapses take the Solvency II shocks.",
     (
         Column("stress", "Choc", TEXT),
         *PUT_LEGS,
@@ -63,7 +64,7 @@ HEDGE = OutputTable(
     "Hedge",
     "A ladder of index puts",
     "Each put matches the delta of its year's claims, and the longest that of all later years. The "
-    "stress is a 20% fall in the index.",
+    "stress is a 20% fall in the index. Claims are those of the best estimate.",
     (
         Column("maturity", "Maturité", YEARS),
         flow("claims_value", "Valeur des sinistres"),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Ints
+from xlmodel.tables.columns import EUR
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
@@ -84,6 +85,6 @@ class AnomalyLog:
                 "{meaning} Rows in out_anomalies: {count}, for {amount} EUR.",
                 meaning=like["meaning"].iloc[0],
                 count=len(like),
-                amount=f"{like['amount'].sum():.0f}",
+                amount=EUR.show(like["amount"].sum()),
             )
             findings.note(self.tables[name].place(like["row"].iloc[0] - 1), message)

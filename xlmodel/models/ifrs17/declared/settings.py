@@ -44,7 +44,7 @@ ACCOUNTING_SETTINGS = (
         "transition_method",
         "Méthode de transition",
         TEXT,
-        "`thesis` releases by premiums, and deducts the risk adjustment at the end.",
+        "The thesis method releases by premiums, and deducts the risk adjustment at the end.",
         "standard",
         choices={"standard": ("norme",), "thesis": ("mémoire",)},
     ),

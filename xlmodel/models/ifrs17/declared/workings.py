@@ -102,7 +102,8 @@ CHAIN_LADDER = OutputTable(
     "out_chain_ladder",
     "Chain ladder",
     "Chain ladder at the last closing",
-    "The standard error is Mack's. The combined ratio weights the two covers by their payments.",
+    "The standard error is Mack's. The combined ratio is the loss ratio of both covers, weighted "
+    "by their payments: it holds no expenses.",
     (
         *(c.PORTFOLIO, c.COVER, c.ACCIDENT_YEAR, flow("paid", "Payé")),
         *(flow("ultimate", "Charge ultime"), flow("reserve", "Provision")),
@@ -160,7 +161,9 @@ CALIBRATIONS = OutputTable(
     "out_calibrations",
     "Calibrations",
     "The last closing under each calibration",
-    "The most robust basis is the one whose BEL moves least under the shocks of the risks table.",
+    "Each restates the last closing from the same opening, gross of reinsurance. Rates are those "
+    "of the coming year. The most robust has the least move in BEL under the shocks of the risks "
+    "table.",
     (
         *(c.PORTFOLIO, _METHOD, Column("chosen", "Retenu", INDEX, "1 for the one in use.")),
         *(*_RATIOS, *_BALANCES, replace(PROFIT, summed=False)),

@@ -182,7 +182,9 @@ class Accounts:
             total = np.sum([[*self._paragraph(paragraph, y, held).values()] for y in years], axis=0)
             for key, column in zip(statements.COMPONENTS[paragraph], total.T, strict=True):
                 columns[prefix + key] = column
-            columns[prefix + "total"] = total.sum(axis=1)
+            # Transfers between components cancel, but for a rounding error that would show as (0).
+            sums, sizes = total.sum(axis=1), np.abs(total).sum(axis=1)
+            columns[prefix + "total"] = np.where(np.abs(sums) > 1e-12 * sizes, sums, 0.0)
         return columns
 
     def csm_steps(self) -> dict[str, Any]:
