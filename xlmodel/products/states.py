@@ -83,6 +83,23 @@ def _last_the_month(
 
 
 @inlined
+def step_cohorts(
+    path: Path, claims: Cohorts, month: int, survival: float, benefit: float
+) -> tuple[float, float]:
+    """Carry the claims through a month: the lives still disabled, and those who are paid."""
+    older, paid = fully_paid(claims, month, WIDTH), repeated(0.0)
+    for cohort in range(0, older, WIDTH):
+        paid += _last_the_month(path, claims, month, cohort, survival, benefit)
+    stayed = paid
+    for cohort in range(older, min(month + 1, claims.size), WIDTH):
+        share = paid_share(month, load(claims.paid_from, (cohort,)))
+        staying = _last_the_month(path, claims, month, cohort, survival, share * benefit)
+        stayed += staying
+        paid += share * staying
+    return total(stayed), total(paid)
+
+
+@inlined
 def step_forward(
     path: Path, decrements: Floats, claims: Cohorts, benefit: Floats, first: int, last: int
 ) -> None:
@@ -95,16 +112,7 @@ def step_forward(
         return
     for month in range(first, last):
         survival = 1.0 - decrements[MORTALITY, month]
-        amount, older, paid_lives = benefit[month], fully_paid(claims, month, WIDTH), repeated(0.0)
-        for cohort in range(0, older, WIDTH):
-            paid_lives += _last_the_month(path, claims, month, cohort, survival, amount)
-        staying_lives = paid_lives
-        for cohort in range(older, min(month + 1, claims.size), WIDTH):
-            share = paid_share(month, load(claims.paid_from, (cohort,)))
-            staying = _last_the_month(path, claims, month, cohort, survival, share * amount)
-            staying_lives += staying
-            paid_lives += share * staying
-        stayed, paid = total(staying_lives), total(paid_lives)
+        stayed, paid = step_cohorts(path, claims, month, survival, benefit[month])
         remaining = active * survival * (1.0 - decrements[LAPSE, month])
         onsets = remaining * decrements[INCIDENCE, month]
         recovered = max(disabled * survival - stayed, 0.0)

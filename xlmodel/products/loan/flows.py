@@ -68,7 +68,7 @@ def _add_lives(loan: Loan, months: Months, path: Path, lives: Floats) -> None:
 
 
 @inlined
-def fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats) -> None:
+def _fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats) -> None:
     disabled_pay = 0.0 if terms.premium_waiver else 1.0
     for cover in range(2):
         for month in range(loan.months):
@@ -105,7 +105,7 @@ def add_flows(
 ) -> None:
     """Add a loan whose path has been projected. `amounts` is room for its own flows."""
     _add_lives(loan, months, path, out.lives)
-    fill_amounts(loan, months, path, terms, amounts)
+    _fill_amounts(loan, months, path, terms, amounts)
     year = first_year(loan)
     for cover in range(2 if loan.disability_months > 0 else 1):
         _add_scaled(out.amounts[year, cover], amounts[cover], loan.count, loan.entry, loan.months)

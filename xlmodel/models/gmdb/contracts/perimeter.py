@@ -143,12 +143,7 @@ def _has_columns(policies: Table, findings: Findings) -> bool:
         if key not in policies and POLICIES.stand_ins.get(key) not in policies
     ]
     for key in missing:
-        message = say(
-            "{table} has no column {name}. Add it, or map your header to it in a columns table.",
-            table=policies.name,
-            name=key,
-        )
-        findings.refuse(policies.header_place(), message)
+        policies.refuse_missing(findings, key)
     return not missing
 
 

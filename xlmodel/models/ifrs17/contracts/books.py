@@ -195,7 +195,7 @@ class Books:
     def _details(self, part: Part, book: Book, at: int) -> np.ndarray:
         details, loans = np.zeros(len(book.loans), CONTRACT), book.loans
         details["seen_at"] = (12 * (part.closing - at) - loans["entry"]).clip(0, loans["months"])
-        details["ceded"] = self.ceded(part)[book.rows]
+        details["ceded"] = self.ceded(part).take(book.rows, axis=0)
         if part.has_points:
             details["annual_premium"] = part.annual_premiums[book.rows]
         elif at == part.closing:

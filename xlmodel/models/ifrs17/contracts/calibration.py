@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xlmodel.basis.arrays import Flags, Floats, ratio, sum_by_year
+from xlmodel.basis.continuance import survivors
 from xlmodel.experience import loss_ratios as estimators
 from xlmodel.models.ifrs17.cells import every_column
 from xlmodel.models.ifrs17.contracts.books import Books, Reading
@@ -218,9 +219,7 @@ class _Calibration:
         if not loans["count"].any():
             return 0.0
         age = int(np.average(loans["age_months"], weights=loans["count"]) // 12)
-        months = ratio_curves.still_disabled(table).sum(axis=1)[
-            table.rows[loans["continuance_class"], age]
-        ]
+        months = survivors(table.stay).sum(axis=1)[table.rows[loans["continuance_class"], age]]
         return float(np.average(months, weights=loans["count"])) / 12
 
     def _mean_lapses(self) -> float:

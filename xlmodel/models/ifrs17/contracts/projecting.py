@@ -55,10 +55,7 @@ class Run:
     @property
     def for_now(self) -> "Run":
         """The same run, for its value at the closing alone."""
-        basis = self.basis
-        if isinstance(basis, Lives):
-            basis = basis._replace(by_accident_year=False)
-        return replace(self, basis=basis, looks_ahead=False)
+        return replace(self, looks_ahead=False)
 
     def estimates(
         self, codes: Ints, band: int | None, progress: Progress = no_progress

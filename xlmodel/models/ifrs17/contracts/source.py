@@ -112,7 +112,7 @@ class ContractsSource:
 
     def _check_portfolios(self, parts: list[Part], findings: Findings) -> None:
         tables = self.timeline.tables
-        lists = {name: set(tables[name]["portfolio"]) for name in LISTS if name in tables}
+        lists = {name: set(tables[name]["portfolio"].unique()) for name in LISTS if name in tables}
         if len(lists) == 2:
             message = say("This portfolio is also in model_points. Give it one source.")
             twice = tables["policies"]["portfolio"].isin(lists["model_points"])

@@ -41,7 +41,10 @@ class Contracts:
         return len(self.loans)
 
     def take(self, positions: Ints | slice) -> "Contracts":
-        return Contracts(self.loans[positions], self.details[positions], self.offsets[positions])
+        arrays = self.loans, self.details, self.offsets
+        if isinstance(positions, slice):
+            return Contracts(*(array[positions] for array in arrays))
+        return Contracts(*(array.take(positions, axis=0) for array in arrays))
 
 
 class Totals(NamedTuple):
@@ -64,7 +67,7 @@ def shock_lapses(loan: Loan, months: Months, factors: Floats) -> None:
 
 
 @inlined
-def add_to(total: Floats, start: int, amounts: Floats, count: int, weight: float) -> None:
+def _add_to(total: Floats, start: int, amounts: Floats, count: int, weight: float) -> None:
     later = total[start : start + count]
     for position in range(count):
         later[position] += weight * amounts[position]
@@ -73,10 +76,10 @@ def add_to(total: Floats, start: int, amounts: Floats, count: int, weight: float
 @kernel
 def add_lines(loan: Loan, contract: Contract, own: Floats, count: float, lines: Floats) -> None:
     for line in range(SUMMED_LINES):
-        add_to(lines[GROSS, line], loan.entry, own[line], loan.months, count)
+        _add_to(lines[GROSS, line], loan.entry, own[line], loan.months, count)
         if contract.ceded[line] > 0:
             ceded = count * contract.ceded[line]
-            add_to(lines[CEDED, line], loan.entry, own[line], loan.months, ceded)
+            _add_to(lines[CEDED, line], loan.entry, own[line], loan.months, ceded)
 
 
 @kernel

@@ -1,16 +1,19 @@
-"""The loan projection, with its disability benefits told apart by month of onset."""
+"""The loan projection at several lapse rates at once, with its benefits by accident year.
+
+Lapses change how many claims start, and not how they go on. So one claim is followed from each
+month of onset, and weighted by a vector of the claims that start then: a lane for each lapse rate.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel, plus
+from xlmodel.basis.compiled import inlined, kernel
 from xlmodel.basis.rates import Rates
-from xlmodel.products.cohorts import ClaimTable, Cohorts
-from xlmodel.products.loan import flows
+from xlmodel.basis.vectors import WIDTH, Vector, aligned_zeros, load, repeated, store
+from xlmodel.products.cohorts import ClaimTable, Cohorts, fully_paid, paid_share
 from xlmodel.products.loan.book import Terms
-from xlmodel.products.loan.flows import fill_amounts
 from xlmodel.products.loan.months import (
     Loan,
     Months,
@@ -30,82 +33,175 @@ from xlmodel.products.loan.reporting.lines import (
     LINES,
     PAID,
     PREMIUMS,
+    SUMMED_LINES,
+    Contract,
     Contracts,
     Totals,
-    add_lines,
-    add_to,
     shock_lapses,
-    value_lines,
 )
-from xlmodel.products.states import DEATH, DISABILITY, Path, new_path, start_path, step_forward
+from xlmodel.products.states import (
+    DEATH,
+    DISABILITY,
+    INCIDENCE,
+    LAPSE,
+    MORTALITY,
+    Path,
+    new_path,
+    start_path,
+    step_cohorts,
+    step_forward,
+)
 
-_PREMIUMS, _CLAIMS = flows.PREMIUMS, flows.CLAIMS
-_COMMISSIONS, _EXPENSES = flows.COMMISSIONS, flows.EXPENSES
+
+class _Lanes(NamedTuple):
+    """Room for one contract. The last axis is the lane."""
+
+    lapses: Floats  # [month]
+    onsets: Floats  # [cohort], the lives who start it
+    own: Floats  # [line, month]
 
 
 @kernel
-def _fill_own(
-    loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats, own: Floats
+def _in_lanes(rows: int, columns: int) -> Floats:
+    return aligned_zeros(rows * columns * WIDTH).reshape(rows, columns, WIDTH)
+
+
+@inlined
+def _add(total: Floats, at: tuple[int, ...], amount: Vector) -> None:
+    store(total, at, load(total, at) + amount)
+
+
+@inlined
+def _fill_lapses(loan: Loan, months: Months, factors: Floats, lapses: Floats) -> None:
+    """The first lane comes last, so that `months` is left with its rates."""
+    for lane in range(len(factors) - 1, -1, -1):
+        shock_lapses(loan, months, factors[lane])
+        for month in range(loan.months):
+            lapses[month, lane] = months.decrements[LAPSE, month]
+
+
+@inlined
+def _lives_at_entry(
+    loan: Loan, contract: Contract, months: Months, claims: Cohorts, path: Path, in_claim: bool
+) -> float:
+    """More lives started than were counted, if that was later."""
+    start_path(path, claims, in_claim)
+    step_forward(path, months.decrements, claims, months.benefit, 0, contract.seen_at)
+    left = path.active[contract.seen_at] + path.disabled[contract.seen_at]
+    return loan.count / left if left > 0 else loan.count
+
+
+@inlined
+def _fill_month(
+    loan: Loan,
+    months: Months,
+    terms: Terms,
+    month: int,
+    active: Vector,
+    disabled: Vector,
+    own: Floats,
 ) -> None:
-    """One life's lines, with its acquisition expenses beside its commission."""
-    fill_amounts(loan, months, path, terms, amounts)
-    death, disability = amounts[DEATH], amounts[DISABILITY]
+    """The lines that follow from the lives at the month's start."""
+    alive = active + disabled
+    paying = (active if terms.premium_waiver else alive) * terms.premium_loading
+    for cover in range(2):
+        store(own, (PREMIUMS + cover, month), paying * months.pure_premium[cover, month])
+    premium = paying * (months.pure_premium[DEATH, month] + months.pure_premium[DISABILITY, month])
+    on_premium = terms.acquisition_expense if loan.elapsed_months + month < 12 else 0.0
+    on_life = terms.acquisition_per_policy if loan.elapsed_months + month == 0 else 0.0
+    acquisition = premium * (months.commission_rate[month] + on_premium) + alive * on_life
+    store(own, (ACQUISITION, month), acquisition)
+    expenses = premium * terms.admin_expense + alive * terms.policy_expense[loan.entry + month]
+    store(own, (EXPENSES, month), expenses)
+    capital = alive * months.death_claim[month]
+    store(own, (CAPITAL, month), capital)
+    for line in (CLAIMS + DEATH, PAID + DEATH):
+        store(own, (line, month), capital * months.decrements[MORTALITY, month])
+
+
+@inlined
+def _still_disabled(
+    claims: Cohorts, path: Path, onsets: Floats, month: int, first: int, last: int
+) -> tuple[Vector, Vector]:
+    """Of some cohorts, the lives disabled at the month's end, and those who draw its benefit."""
+    stayed = paid = repeated(0.0)
+    if first + 12 == last <= fully_paid(claims, month, 1):  # Usual, and quicker at a fixed length.
+        for later in range(12):
+            paid += path.cohorts[np.uint64(first + later)] * load(onsets, (first + later,))
+        return paid, paid
+    for cohort in range(first, last):
+        lives = path.cohorts[np.uint64(cohort)] * load(onsets, (cohort,))
+        stayed += lives
+        paid += paid_share(month, claims.paid_from[np.uint64(cohort)]) * lives
+    return stayed, paid
+
+
+@kernel
+def _follow(
+    loan: Loan,
+    contract: Contract,
+    months: Months,
+    terms: Terms,
+    claims: Cohorts,
+    in_claim: bool,
+    path: Path,
+    lanes: _Lanes,
+    benefits: Floats,
+) -> None:
+    """Fill the contract's own lines, and add its benefits, unless `benefits` is empty."""
+    lives = _lives_at_entry(loan, contract, months, claims, path, in_claim)
+    active, disabled = repeated(0.0 if in_claim else lives), repeated(lives if in_claim else 0.0)
+    onsets, own, ceded = lanes.onsets, lanes.own, contract.ceded[CLAIMS + DISABILITY]
+    start_path(path, claims, in_claim)
+    store(onsets, (0,), disabled)
     for month in range(loan.months):
-        own[PREMIUMS + DEATH, month] = death[_PREMIUMS, month]
-        own[PREMIUMS + DISABILITY, month] = disability[_PREMIUMS, month]
-        own[CLAIMS + DEATH, month] = own[PAID + DEATH, month] = death[_CLAIMS, month]
-        own[PAID + DISABILITY, month] = disability[_CLAIMS, month]
-        own[ACQUISITION, month] = death[_COMMISSIONS, month] + disability[_COMMISSIONS, month]
-        own[EXPENSES, month] = death[_EXPENSES, month] + disability[_EXPENSES, month]
-        alive = path.active[month] + path.disabled[month]
-        own[CAPITAL, month] = alive * months.death_claim[month]
-    for month in range(min(12 - loan.elapsed_months, loan.months)):
-        cost = terms.acquisition_expense * (death[_PREMIUMS, month] + disability[_PREMIUMS, month])
-        if loan.elapsed_months + month == 0:
-            cost += terms.acquisition_per_policy
-        own[ACQUISITION, month] += cost
-        own[EXPENSES, month] -= cost
+        _fill_month(loan, months, terms, month, active, disabled, own)
+        survival, benefit = 1.0 - months.decrements[MORTALITY, month], months.benefit[month]
+        step_cohorts(path, claims, month, survival, benefit)
 
+        # The open claim first, then the cohorts of each accident year in turn.
+        stayed = paid = repeated(0.0)
+        started, first, last = min(month + 1, claims.size), 0, 1
+        accident_year = 0 if contract.earlier_claim else 1
+        while first < started:
+            staying, drawing = _still_disabled(claims, path, onsets, month, first, last)
+            stayed, paid = stayed + staying, paid + drawing
+            if benefits.size > 0:
+                _add(benefits, (GROSS, accident_year, loan.entry + month), drawing * benefit)
+            if benefits.size > 0 and ceded > 0:
+                at = CEDED, accident_year, loan.entry + month
+                _add(benefits, at, drawing * (benefit * ceded))
+            year = (loan.entry + last - 1) // 12
+            first, last = last, min(12 * year + 13 - loan.entry, started)
+            accident_year = FIRST_FUTURE_YEAR + year
+        store(own, (PAID + DISABILITY, month), paid * benefit)
 
-@kernel
-def _fill_payments(
-    loan: Loan, months: Months, path: Path, claims: Cohorts, on_open_claim: Floats, paid: Floats
-) -> None:
-    """Project month by month, to see which claim each payment goes to.
-
-    `paid` is [month of onset, month of payment], both from the valuation date.
-    """
-    decrements, benefit, drawn = months.decrements, months.benefit, path.benefits
-    start_path(path, claims, loan.in_claim)
+        remaining = active * survival * (1.0 - load(lanes.lapses, (month,)))
+        falling_ill = remaining * months.decrements[INCIDENCE, month]
+        recovered = max(disabled * survival - stayed, 0.0)
+        active, disabled = remaining - falling_ill + recovered, stayed + falling_ill
+        store(onsets, (month + 1,), falling_ill)
+        path.cohorts[month + 1] = 1.0
     for month in range(loan.months):
-        step_forward(path, decrements, claims, benefit, month, month + 1)
-        at, started = np.uint64(loan.entry + month), min(month, loan.disability_months)
-        on_open_claim[month] = drawn[0]
-        for onset in range(started):  # Unsigned positions spare a test for negative ones.
-            paid[np.uint64(loan.entry + onset), at] = drawn[np.uint64(onset + 1)]
-        for cohort in range(started + 1):
-            drawn[cohort] = 0.0
+        cost = path.benefits[month + 1] if month < loan.disability_months else 0.0
+        store(own, (CLAIMS + DISABILITY, month), cost * load(onsets, (month + 1,)))
 
 
-@kernel
-def _add_benefits(
-    loan: Loan, weights: Floats, onsets: Floats, paid: Floats, room: Floats, benefits: Floats
-) -> None:
-    """Lapses change how many claims start, and not how they go on. So the payments of one lane
-    serve the others, through `onsets`: the claims of each month over those of that lane.
-    """
-    for year in range((loan.entry + loan.disability_months + 11) // 12):
-        start = max(12 * year, loan.entry)
-        left = loan.entry + loan.months - start
-        rows, shares = paid[12 * year : 12 * year + 12], onsets[12 * year : 12 * year + 12]
-        for month in range(left):
-            total, at = 0.0, np.uint64(start + month)
-            for onset in range(12):
-                total = plus(total, shares[onset] * rows[onset, at])
-            room[month] = total
-        for basis in range(2):
-            if weights[basis] > 0:
-                add_to(benefits[basis, FIRST_FUTURE_YEAR + year], start, room, left, weights[basis])
+@inlined
+def _add_lines(loan: Loan, contract: Contract, own: Floats, lines: Floats) -> None:
+    for line in range(SUMMED_LINES):
+        for basis, share in ((GROSS, 1.0), (CEDED, contract.ceded[line])):
+            for month in range(loan.months if share > 0 else 0):
+                _add(lines, (basis, line, loan.entry + month), share * load(own, (line, month)))
+
+
+@inlined
+def _value_lines(loan: Loan, own: Floats, discount: Floats, values: Floats) -> None:
+    for line in range(LINES):
+        value = repeated(0.0)
+        for month in range(loan.months):
+            value += load(own, (line, month)) * discount[line, loan.entry + month]
+        store(values, (line,), value)
 
 
 @kernel
@@ -116,54 +212,25 @@ def _project(
     terms: Terms,
     continuance: ClaimTable,
     lapse_factors: Floats,
-    fewest_lapses: int,
-    by_accident_year: bool,
     discount: Floats,
     out: Totals,
 ) -> None:
-    longest, lanes, by_contract = loans["months"].max(), len(lapse_factors), len(out.values) > 0
+    """Here the lane is the last axis of each of the totals."""
+    longest, by_contract = loans["months"].max(), len(out.values) > 0
     months, path, room = new_months(longest), new_path(longest), shared_rates(loans, continuance)
-    amounts, own = np.zeros((2, 4, longest)), np.zeros((LINES, longest))
-    horizon = (loans["entry"] + loans["months"]).max() + 12
-    onsets, paid = np.zeros((lanes, horizon)), np.zeros((horizon, horizon))
-    on_open_claim, total, weights = np.zeros(longest), np.zeros(longest), np.zeros(2)
+    by_time = _in_lanes(2, longest + 1)
+    lanes = _Lanes(by_time[0], by_time[1], _in_lanes(LINES, longest))
     for policy in range(len(loans)):
         loan, contract = loans[policy], contracts[policy]
         fill_months(loan, rates, policy, terms, months)
-        claims, count = possible_claims(loan, room, loan.continuance_class), loan.count
-        by_onset = claims.size > 0 and not by_contract and (by_accident_year or loan.in_claim)
-        onsets[:] = 0.0
-        for lane in range(lanes):
-            shock_lapses(loan, months, lapse_factors[lane])
-            start_path(path, claims, loan.in_claim and not by_contract)
-            step_forward(path, months.decrements, claims, months.benefit, 0, loan.months)
-            left = path.active[contract.seen_at] + path.disabled[contract.seen_at]
-            if lane == 0 and left > 0:  # More lives started than were counted.
-                count /= left
-            _fill_own(loan, months, path, terms, amounts, own)
-            for month in range(loan.months):
-                cost = path.benefits[month + 1] if month < loan.disability_months else 0.0
-                own[CLAIMS + DISABILITY, month] = onsets[lane, loan.entry + month] = cost
-            if by_contract:
-                value_lines(loan, own, count, discount, out.values[policy, lane])
-                continue
-            add_lines(loan, contract, own, count, out.lines[lane])
-            weights[GROSS], weights[CEDED] = count, count * contract.ceded[CLAIMS + DISABILITY]
-            for basis in range(0 if by_onset else 2):
-                future = out.benefits[lane, basis, FIRST_FUTURE_YEAR]
-                add_to(future, loan.entry, own[PAID + DISABILITY], loan.months, weights[basis])
-        if by_onset:
-            for at in range(loan.entry, loan.entry + loan.months):
-                most = onsets[fewest_lapses, at]
-                for lane in range(lanes):
-                    onsets[lane, at] = onsets[lane, at] / most if most > 0 else 0.0
-            shock_lapses(loan, months, lapse_factors[fewest_lapses])
-            _fill_payments(loan, months, path, claims, on_open_claim, paid)
-            for lane in range(lanes):
-                _add_benefits(loan, weights, onsets[lane], paid, total, out.benefits[lane])
-                for basis in range(2 if loan.in_claim else 0):
-                    accident_year = out.benefits[lane, basis, 0 if contract.earlier_claim else 1]
-                    add_to(accident_year, 0, on_open_claim, loan.months, weights[basis])
+        _fill_lapses(loan, months, lapse_factors, lanes.lapses)
+        claims = possible_claims(loan, room, loan.continuance_class)
+        in_claim = loan.in_claim and not by_contract
+        _follow(loan, contract, months, terms, claims, in_claim, path, lanes, out.benefits)
+        if by_contract:
+            _value_lines(loan, lanes.own, discount, out.values[policy])
+        else:
+            _add_lines(loan, contract, lanes.own, out.lines)
 
 
 class Lives(NamedTuple):
@@ -172,11 +239,17 @@ class Lives(NamedTuple):
     rates: Rates
     terms: Terms
     continuance: ClaimTable
-    by_accident_year: bool = True  # It is quicker to part only open claims from future ones.
 
     def fill(self, block: Contracts, lapse_factors: Floats, discount: Floats, out: Totals) -> None:
+        assert len(lapse_factors) <= WIDTH
+        wanted = out.lines, out.benefits, out.values.swapaxes(0, 1)
+        found = Totals(*(_lane_last(array) for array in wanted))
         rates = self.rates._replace(policy_offsets=block.offsets)
         basis = rates, self.terms, self.continuance
-        fewest = int(lapse_factors.sum(axis=1).argmin())
-        lanes = lapse_factors, fewest, self.by_accident_year
-        _project(block.loans, block.details, *basis, *lanes, discount, out)
+        _project(block.loans, block.details, *basis, lapse_factors, discount, found)
+        for array, by_lane in zip(wanted, found, strict=True):
+            array[:] = np.moveaxis(by_lane, -1, 0)[: len(array)]
+
+
+def _lane_last(lane_first: Floats) -> Floats:
+    return aligned_zeros(lane_first[0].size * WIDTH).reshape(*lane_first.shape[1:], WIDTH)

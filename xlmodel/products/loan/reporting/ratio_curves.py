@@ -8,6 +8,7 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.blocks import map_blocks, split
 from xlmodel.basis.compiled import kernel, plus
+from xlmodel.basis.continuance import survivors
 from xlmodel.basis.rates import Rates, monthly_decrement
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Terms
@@ -30,9 +31,16 @@ class Decrements(NamedTuple):
 
 @kernel
 def _add_costs(
-    loans: np.ndarray, contracts: np.ndarray, tables: Decrements, survivors: Floats, out: Floats
+    loans: np.ndarray,
+    contracts: np.ndarray,
+    tables: Decrements,
+    lasting: Floats,
+    out: Floats,
 ) -> None:
-    """Lives who are disabled stay exposed. A claim pays each instalment past its deferment."""
+    """Lives who are disabled stay exposed. A claim pays each instalment past its deferment.
+
+    `lasting` is the share of claims still open, by row of the continuance table and month.
+    """
     longest = loans["months"].max()
     months, exposure = new_months(longest), np.ones(longest + 1)
     for policy in range(len(loans)):
@@ -51,7 +59,8 @@ def _add_costs(
         for month in range(loan.months if counted > 0 else 0):
             lives, at = loan.count * exposure[month] / counted, loan.entry + month
             age = (loan.age_months + month) // 12
-            still_ill = survivors[tables.continuance.rows[loan.continuance_class, age], deferment:]
+            row = tables.continuance.rows[loan.continuance_class, age]
+            still_ill = lasting[row, deferment:]
             instalments, cost = months.benefit[month + deferment : loan.disability_months], 0.0
             for later in range(min(len(instalments), len(still_ill))):
                 cost = plus(cost, still_ill[later] * instalments[later])
@@ -64,20 +73,15 @@ def _add_costs(
             out[LAPSED, at] += capital * rates[LAPSE, month]
 
 
-def still_disabled(continuance: ClaimTable) -> Floats:
-    """[row, completed months], out of one new claim."""
-    return np.pad(continuance.stay, ((0, 0), (1, 0)), constant_values=1).cumprod(axis=1)
-
-
-def _block_costs(tables: Decrements, survivors: Floats, months: int, block: Contracts) -> Floats:
+def _block_costs(tables: Decrements, lasting: Floats, months: int, block: Contracts) -> Floats:
     out = np.zeros((LAPSED + 1, months))
     tables = tables._replace(rates=tables.rates._replace(policy_offsets=block.offsets))
-    _add_costs(block.loans, block.details, tables, survivors, out)
+    _add_costs(block.loans, block.details, tables, lasting, out)
     return out
 
 
 def expected_costs(contracts: Contracts, tables: Decrements, years: int) -> Floats:
     """[line, month]"""
-    work = partial(_block_costs, tables, still_disabled(tables.continuance), 12 * years)
+    work = partial(_block_costs, tables, survivors(tables.continuance.stay), 12 * years)
     blocks = [contracts.take(part) for part in split(np.zeros(len(contracts), int), BLOCK_POINTS)]
     return np.sum([costs for _, costs in map_blocks(work, blocks)], axis=0)
