@@ -10,7 +10,7 @@ from unittest.mock import Mock
 import pytest
 
 import xlmodel
-from tests.support.books import case_inputs, save
+from tests.support.books import case_inputs, save, workbook
 from xlmodel.cli import main
 from xlmodel.models.registry import MODELS
 
@@ -58,6 +58,10 @@ def unpacking_to_2_gb(path):
 def test_each_limit_refuses_under_a_cap_on_memory(tmp_path):
     huge = 10**10
     late = {"birth_date": "2080-01-01", "start_date": "2120-01-01"}
+    by_id = example("loan", group_by="id")["settings"]
+    stray = workbook(case_inputs())
+    stray["policies"]["XFD1048576"] = 1
+    stray.save(tmp_path / "stray.xlsx")
     cases = [
         ("at most 720", example("loan", "policies", term_months=huge)),
         ("at most 720", example("ifrs17", "model_points", term_months=huge)),
@@ -74,6 +78,8 @@ def test_each_limit_refuses_under_a_cap_on_memory(tmp_path):
             if setting.key.endswith(("simulations", "paths"))
         ),
         ("over 2 GB", unpacking_to_2_gb(save(case_inputs(), tmp_path / "large.xlsx"))),
+        ("stray cells", tmp_path / "stray.xlsx"),
+        ("the limit is 1000", MODELS["loan"].example().inputs | {"settings": by_id}),
     ]
     sources = pickle.dumps([source for _, source in cases])
     done = subprocess.run([sys.executable, "-c", CAPPED], input=sources, capture_output=True)
