@@ -1,12 +1,16 @@
 import ast
 import string
+import tomllib
+from collections import Counter
 from pathlib import Path
+
+import pytest
 
 import udfs
 import xlmodel
 from xlmodel.models.registry import MODELS
 from xlmodel.tables import columns
-from xlmodel.tables.words import french_texts, squeeze
+from xlmodel.tables.words import french_texts, speaking, squeeze
 from xlmodel.workbook.audit import comparison_report
 
 
@@ -44,6 +48,29 @@ def fields(text):
 
 def test_every_text_has_a_translation_and_none_is_left_over():
     assert set(all_texts()) == set(french_texts())
+
+
+def test_no_text_is_translated_in_two_files():
+    files = Path(columns.__file__).with_name("french").glob("*.toml")
+    counts = Counter(text for file in files for text in tomllib.loads(file.read_text("utf-8")))
+    assert [text for text, count in counts.items() if count > 1] == []
+
+
+@pytest.mark.parametrize(
+    ("unit", "value", "english", "french"),
+    [
+        (columns.EUR, -1234567.8, "-1,234,568", "-1 234 568"),
+        (columns.EUR_CENTS, 1151.234, "1,151.23", "1 151,23"),
+        (columns.MEAN_MONTHS, 5.24, "5.2", "5,2"),
+        (columns.SHARE, 0.125, "12.50%", "12,50%"),
+        (columns.PREMIUM_RATE, 0.000289, "0.0289%", "0,0289%"),
+        (columns.NUMBER, 0.25, "0.25", "0,25"),
+    ],
+)
+def test_a_figure_in_a_message_has_the_decimals_of_its_unit(unit, value, english, french):
+    assert unit.show(value) == english
+    with speaking("fr"):
+        assert unit.show(value).split() == french.split()
 
 
 def test_translations_keep_their_fields():

@@ -164,3 +164,9 @@ def test_a_long_list_with_dates_is_not_taken_for_changed(office, tmp_path, monke
     fresh = office.recalculated(run(inputs, tmp_path / "out.xlsx"), tmp_path / "fresh.xlsx")
     summary = openpyxl.load_workbook(fresh, data_only=True, read_only=True)["Summary"]
     assert summary["A5"].value == "Inputs are as they were run"
+
+
+def test_a_reworded_meaning_is_an_edit_but_no_change_of_result(case_results, tmp_path):
+    edited(case_results, out := tmp_path / "edited.xlsx", "out_summary", 1, 3, "In other words")
+    assert command("compare", case_results, out) == 0
+    assert command("check", out) == 1

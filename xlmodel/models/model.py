@@ -33,6 +33,7 @@ class Chart:
     table: str
     series: tuple[str, ...]
     against: str | None = None  # in place of the first column
+    opens_with_balance: bool = False  # The first step of a waterfall is no rise or fall.
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class OutputTable:
     convention: str  # signs and timing, stated under the title
     columns: tuple[Column, ...]
     keys: int = 1  # how many of the first columns tell rows apart
+    remarks: tuple[str, ...] = ()  # Columns that only explain, so that rewording them is no change.
     translated_keys: bool = False  # Its first column changes with the language.
     charts: tuple[Chart, ...] = ()
     statement: str | None = None  # the sheet of a view with years across

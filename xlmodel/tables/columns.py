@@ -36,12 +36,17 @@ class Unit:
         return say(self.name) if self.name else ""
 
     def show(self, value: float) -> str:
-        """A figure in a message."""
+        """A figure in a message, to as many decimals as on a sheet."""
         if math.isnan(value):
             return say("n/a")
-        if self.kind is Kind.RATE:
-            return f"{value:.2%}"
-        return f"{value:,.0f}".replace(",", " " if in_french() else ",")
+        decimals = self.number_format.partition(".")[2].count("0")
+        if self.number_format == "General":
+            shown = f"{value:,.6g}"
+        elif self.number_format.endswith("%"):
+            shown = f"{value:.{decimals}%}"
+        else:
+            shown = f"{value:,.{decimals}f}"
+        return shown.replace(",", " ").replace(".", ",") if in_french() else shown
 
 
 EUR = Unit(Kind.NUMBER, "EUR", '#,##0;(#,##0);"-"')
@@ -74,7 +79,7 @@ _SPELLINGS = {
         *("BEL", "RA", "CSM", "OCI", "LRC", "LIC", "locked-in"),
         *("MCR", "NSLT", "UPR", "VaR", "KS", "add-on", "unit-linked", "with-profit"),
         *("MCEV", "EEV", "TEV", "DREES", "non-hedgeable", "break-even"),
-        *("VIF/SCR", "rising-risk", "new-business"),
+        *("VIF/SCR", "rising-risk", "new-business", "top-ups", "Shapiro-Wilk", "Jarque-Bera", "OS"),
     )
 } | {"nonlife": "non-life", "99_5": "99.5"}
 

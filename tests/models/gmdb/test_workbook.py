@@ -8,7 +8,7 @@ import pytest
 
 import xlmodel
 from tests.support import engine
-from tests.support.books import figures, frame, named_rows, problems, save
+from tests.support.books import ROOT, figures, frame, named_rows, problems, save
 from tests.support.gmdb import book, born, extracts, first, random_contracts, table
 from udfs import XLM_GMDB_FEE, XLM_GMDB_RESERVE, ribbon
 from udfs.declaring import ArgumentError
@@ -254,6 +254,12 @@ _OPTIONS = {
 def _variants(**settings):
     curve = {"curve": frame("maturity rate", (1, 0.01), (20, 0.03))}
     return book(*_VARIANTS, lapse=0.03, tables=_TABLES | curve, **settings)
+
+
+def test_a_contract_that_is_left_out_has_no_trace_and_says_why():
+    job = open_job(ROOT / "workbooks/gmdb.xlsx")
+    with pytest.raises(xlmodel.InputError, match=r"Closed: left out\. So this contract"):
+        trace_pages(job, "C004", "book")
 
 
 @pytest.mark.parametrize("settings", [{}, _OPTIONS])

@@ -54,19 +54,13 @@ def _shocked(
     return shocked
 
 
-def _refuse_given(row: Row, keys: Sequence[str], findings: Findings) -> None:
-    for key in keys:
-        if row[key]:
-            findings.refuse(row.place(key), say("This does not apply to this row. Clear it."))
-
-
 def _exposure_factors(
     rows: Sequence[Row], plan: Plan, movements: Mapping[str, Movements], findings: Findings
 ) -> Floats:
     """Sales and lapses move the plan's exposure in the proportion that they move the rolled one."""
     shocked, calendar = dict(movements), np.array(plan.calendar)
     for row in rows:
-        _refuse_given(row, _OF_THE_PLAN[1:], findings)
+        row.refuse_given(_OF_THE_PLAN[1:], findings)
         for country in np.unique(plan.countries[matching_cells(row, plan, findings)]).tolist():
             if country not in movements:
                 message = say(
@@ -90,7 +84,7 @@ def _market_falls(
 ) -> dict[str, Floats]:
     falls = {company: np.zeros(len(calendar)) for company in outlooks}
     for row in rows:
-        _refuse_given(row, (*_OF_THE_PLAN, "shift"), findings)
+        row.refuse_given((*_OF_THE_PLAN, "shift"), findings)
         years, hit = _within(row, np.array(calendar), "year"), 0.0
         for company, outlook in outlooks.items():
             held = outlook.opening.balance_sheet["investments"]
@@ -113,14 +107,14 @@ def _scenario(
     plan = table.by_row
     for row in rows:
         if row["driver"] != "investments":
-            _refuse_given(row, ("class",), findings)
+            row.refuse_given(("class",), findings)
         if (driver := row["driver"]) in BOUNDS:
             where = matching_cells(row, plan, findings) & _within(row, plan.years, "year")
             where &= _within(row, table.ages, "age")
             if driver in ("outstanding_balance", "instalment", "months_paid"):
                 where &= (plan.covers == "death") == (driver == "outstanding_balance")
             if (row["from_age"], row["to_age"]) != (None, None) and driver not in BY_AGE:
-                _refuse_given(row, ("from_age", "to_age"), findings)
+                row.refuse_given(("from_age", "to_age"), findings)
             values = _shocked(row, plan[driver], where, BOUNDS[driver], findings)
             plan = plan.with_drivers({driver: values})
     of_sales = [row for row in rows if row["driver"] in ("new_business", "lapse")]

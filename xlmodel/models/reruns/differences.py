@@ -72,31 +72,21 @@ def row_keys(frame: pd.DataFrame, keys: Sequence[str]) -> pd.Index:
         part if len(keys) == 1 and frame[key].dtype.kind not in "if" else f"{key} " + part
         for key, part in zip(keys, parts, strict=True)
     ]
-    labels = (
-        named[0].str.cat(named[1:], sep=", ")
-        if len(named) > 1
-        else named[0]
-        if named
-        else pd.Series("row", frame.index)
-    )
-    repeats = labels.groupby(labels, sort=False).cumcount() if not labels.is_unique else None
-    return pd.Index(
-        labels
-        if repeats is None
-        else labels.where(repeats == 0, labels + " #" + (repeats + 1).astype(str))
-    )
+    labels, *others = named or [pd.Series("row", frame.index)]
+    if others:
+        labels = labels.str.cat(others, sep=", ")
+    if not labels.is_unique:
+        repeats = labels.groupby(labels, sort=False).cumcount()
+        labels = labels.where(repeats == 0, labels + " #" + (repeats + 1).astype(str))
+    return pd.Index(labels)
 
 
 def _plain(cell: Any) -> Any:
-    return (
-        None
-        if pd.isna(cell)
-        else cell.date()
-        if isinstance(cell, pd.Timestamp)
-        else float(cell)
-        if isinstance(cell, np.number)
-        else cell
-    )
+    if pd.isna(cell):
+        return None
+    if isinstance(cell, pd.Timestamp):
+        return cell.date()
+    return float(cell) if isinstance(cell, np.number) else cell
 
 
 def frame_differences(
@@ -194,8 +184,12 @@ def output_differences(
             floors = dict.fromkeys(amounts, min(tolerance, ROUNDING_NOISE) * largest)
             given = {*old[name], *new[name]}
             keys = [c.key for c in declared.columns[: declared.keys] if c.key in given]
+            before, after = (
+                side[name].drop(columns=list(declared.remarks), errors="ignore")
+                for side in (old, new)
+            )
             differences += frame_differences(
-                name, old[name], new[name], keys, max(tolerance, SAME_NUMBER), floors
+                name, before, after, keys, max(tolerance, SAME_NUMBER), floors
             )
     return sorted(
         differences, key=lambda difference: -np.nan_to_num(abs(difference.change), nan=-1)

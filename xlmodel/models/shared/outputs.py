@@ -120,6 +120,7 @@ SUMMARY = OutputTable(
         Column("unit", "Unité", TEXT),
         Column("meaning", "Signification", TEXT),
     ),
+    remarks=("unit", "meaning"),
 )
 
 _RISKS = {

@@ -28,8 +28,9 @@ MOST_BARS = 30
 _BARS = (ChartKind.COLUMNS, ChartKind.STACKED, ChartKind.BARS)
 
 
-def _waterfall(table: Placed, key: str) -> tuple[list[str], list[list[Any]], list[str | None]]:
+def _waterfall(table: Placed, chart: Chart) -> tuple[list[str], list[list[Any]], list[str | None]]:
     """Stacked columns on an invisible base. A step that crosses zero is drawn in two parts."""
+    key = chart.series[0]
     amounts, rows = table.frame[key].tolist(), list[list[Any]]()
     for row, amount in enumerate(amounts):
         steps = table.column(key).resized(rows=row + 1).address
@@ -45,6 +46,8 @@ def _waterfall(table: Placed, key: str) -> tuple[list[str], list[list[Any]], lis
             for text, value in (above, below)
         ]
         rows.append([base, *parts, None])
+    if chart.opens_with_balance:
+        rows[0] = [None] * 5 + [table.link(0, key)]
     rows.append([None] * 5 + [Formula(f"=SUM({table.column(key).address})", sum(amounts))])
     rise, fall = say("Rise"), say("Fall")
     names = [say("Base"), rise, f"{rise} (< 0)", fall, f"{fall} (< 0)", say("Total")]
@@ -70,7 +73,7 @@ class ChartData:
         series = [[table.link(row, key) for key in keys] for row in order]
         colours: Sequence[str | None] = [COLOURS.get(key, DARK) for key in keys]
         if chart.kind is ChartKind.WATERFALL:
-            names, series, colours = _waterfall(table, chart.series[0])
+            names, series, colours = _waterfall(table, chart)
         category = chart.against or table.frame.columns[0]
         labels = [*(table.link(row, category) for row in order), say("Total")]
         rows = [[label, *cells] for label, cells in zip(labels, series, strict=False)]

@@ -139,7 +139,9 @@ def put_statement(page: Page, table: Placed, masthead: Masthead) -> Written:
     declared, years = table.declared, range(len(table.rows))
     masthead.put(page, say(declared.title), say(declared.convention))
     year, *lines = table.columns
-    headers = [year.label, say("Unit"), say("Total"), *(row[0] for row in table.rows)]
+    # The years always start in column D, where users' formulas expect them.
+    total = say("Total") if any(line.summed for line in lines) else None
+    headers = [year.label, say("Unit"), total, *(row[0] for row in table.rows)]
     put_table(page, HEADER_ROW, 0, headers, labels=[True, True] + [False] * (1 + len(years)))
     links = [[table.link(position, line.key) for position in years] for line in lines]
     for row, (line, across) in enumerate(zip(lines, links, strict=True), start=HEADER_ROW + 1):

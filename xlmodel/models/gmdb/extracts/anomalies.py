@@ -8,7 +8,7 @@ import pandas as pd
 
 from xlmodel.basis.arrays import Ints
 from xlmodel.tables.columns import EUR
-from xlmodel.tables.problems import Findings
+from xlmodel.tables.problems import Findings, Problem
 from xlmodel.tables.table import Table
 from xlmodel.tables.words import say
 
@@ -75,6 +75,14 @@ class AnomalyLog:
         none = {key: pd.Series(dtype=kind) for key, kind in types.items()}
         log = pd.concat(self._parts, ignore_index=True) if self._parts else pd.DataFrame(none)
         return log.assign(amount=log["amount"].fillna(0.0), meaning=log["anomaly"].map(meanings()))
+
+    def why_left_out(self, contract_id: str) -> Problem | None:
+        log = self.frame
+        found = log[(log["subject"] == contract_id) & log["anomaly"].isin(LEFT_OUT)]
+        if found.empty:
+            return None
+        name, row, meaning = found.iloc[0][["input", "row", "meaning"]]
+        return Problem(self.tables[name].place(row - 1), meaning)
 
     def note(self, findings: Findings) -> None:
         """One note for each kind, at its first cell."""

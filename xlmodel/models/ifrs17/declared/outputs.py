@@ -124,7 +124,15 @@ CSM_STEPS = OutputTable(
     "Contracts issued, in the year just closed. The steps are signed.",
     shared.SCR_STEPS.columns,
     translated_keys=True,
-    charts=(Chart(ChartKind.WATERFALL, "What moved the CSM", "out_csm_steps", ("amount",)),),
+    charts=(
+        Chart(
+            ChartKind.WATERFALL,
+            "What moved the CSM",
+            "out_csm_steps",
+            ("amount",),
+            opens_with_balance=True,
+        ),
+    ),
 )
 
 _CLOSING_LINES = (

@@ -4,6 +4,7 @@ from xlmodel.models.gmdb.declared.outputs import FIGURE, LEGS, figures
 from xlmodel.models.gmdb.run import GmdbRun
 from xlmodel.models.results import Job
 from xlmodel.products.gmdb.valuation import value
+from xlmodel.tables.problems import refusal
 from xlmodel.tables.words import say
 from xlmodel.workbook.report.pages import HEADING, Page
 from xlmodel.workbook.report.sheets import HEADER_ROW, Masthead
@@ -11,7 +12,7 @@ from xlmodel.workbook.report.tables import put_table
 from xlmodel.workbook.trace.expressions import MAX, SUM, Expression, reference
 from xlmodel.workbook.trace.gmdb.basis import Basis
 from xlmodel.workbook.trace.gmdb.years import Years
-from xlmodel.workbook.trace.shared import put_comparison, row_of
+from xlmodel.workbook.trace.shared import Sheets, put_comparison, row_of
 from xlmodel.workbook.trace.steps import AMOUNT, WHOLE, Steps
 
 _LEGS = LEGS.columns[1:]
@@ -45,20 +46,25 @@ def _put_years(
 def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], bool]:
     run = job.calculation
     assert isinstance(run, GmdbRun)
+    if reason := run.portfolio.log.why_left_out(policy_id.strip()):
+        message = say("{reason} So this contract has nothing to trace.", reason=reason.message)
+        raise refusal(reason.place, message)
     book = run.alone(row_of(run.portfolio.points, policy_id))
-    conventions = {
-        say("Trace"): say(
+    sheets = Sheets(masthead)
+    summary = sheets.add(
+        say("Trace"),
+        say(
             "Gross of reinsurance. Blue cells can be changed to test an effect; the engine's "
             "values stay."
         ),
-        say("Policy"): say("Each value is a named cell: gmdb_savings, gmdb_floor and so on."),
-        say("Assumptions"): say("The rates that apply to this contract, year by year."),
-        say("Legs"): say(LEGS.convention),
-    }
-    made = [Page(title, title) for title in conventions]
-    for page, (title, convention) in zip(made, conventions.items(), strict=True):
-        masthead.put(page, title, convention)
-    summary, policy, rates, legs = made
+    )
+    policy = sheets.add(
+        say("Policy"), say("Each value is a named cell: gmdb_savings, gmdb_floor and so on.")
+    )
+    rates = sheets.add(
+        say("Assumptions"), say("The rates that apply to this contract, year by year.")
+    )
+    legs = sheets.add(say("Legs"), say(LEGS.convention))
 
     years = Years(Steps(len(_LEGS) + 3), Basis(policy, rates, book, job.inputs.settings))
     traced = _put_years(legs, years.steps, [years.add() for _ in book.terms.discount[1:]])
@@ -74,4 +80,4 @@ def pages(job: Job, policy_id: str, masthead: Masthead) -> tuple[list[Page], boo
         {c.label: (traced[c.key], float(engine[c.key][0]), None) for c in shown},
         say("At the valuation date"),
     )
-    return made, agree
+    return sheets.pages, agree

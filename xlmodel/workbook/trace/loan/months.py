@@ -92,7 +92,7 @@ def _schedule(
     periods = INT((loan_month - terms["deferral_months"]) / terms["period_months"])
     made = add(say("Repayments made"), MAX(periods, 0), WHOLE)
     repaid = first * IF(growth.equals(0), made, ((1 + growth) ** made - 1) / growth)
-    balance = add(say("Opening balance"), in_force * (terms["capital"] - repaid), AMOUNT)
+    balance = add(say("Capital outstanding"), in_force * (terms["capital"] - repaid), AMOUNT)
     repayment = IF(loan_month < terms["deferral_months"], 0, first * (1 + growth) ** made)
     payment = in_force * (balance * terms["period_rate"] + repayment) / terms["period_months"]
     return balance, add(say("Monthly payment"), payment, AMOUNT)
