@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import kernel
 
@@ -39,13 +41,16 @@ def fill_schedule(
     elif loan_type == LINEAR:
         repayment = (capital - residual_value) / repayments
 
-    owed, repaid, due, period_end = capital, 0.0, 0.0, 0
     share_of_period = 1 / period_months
-    for month in range(term_months):
+    interest_only = min(deferral_months, term_months) if repayment else term_months
+    for month in range(interest_only):
+        balance[month], payment[month] = capital, max(capital * period_rate, 0.0) * share_of_period
+
+    owed, repaid, due, period_end = capital, 0.0, 0.0, interest_only
+    for month in range(interest_only, term_months):
         if month == period_end:
             owed -= repaid
             period_end += period_months
-            if month >= deferral_months:
-                repaid, repayment = repayment, repayment * growth
+            repaid, repayment = repayment, repayment * growth
             due = max(owed * period_rate + repaid, 0.0) * share_of_period
-        balance[month], payment[month] = owed, due
+        balance[np.uint64(month)], payment[np.uint64(month)] = owed, due

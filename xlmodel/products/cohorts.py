@@ -87,8 +87,10 @@ def new_claims(
     shared: SharedRates, policy_class: int, age_months: int, months: int, size: int, waiting: float
 ) -> Cohorts:
     """The cohorts of a life aged `age_months` at time 0. They hold until the next call."""
+    if size == 0:
+        return Cohorts(0, shared.stay, waiting, shared.paid_from)
     first_row = age_months - shared.youngest
-    for month in range(months if size else 0):
+    for month in range(months):
         if shared.classes[first_row + month] != policy_class:
             _fill_row(shared, policy_class, age_months + month)
     for cohort in range(size):

@@ -12,6 +12,7 @@ from xlmodel.products.loan.book import Cessions, Terms
 from xlmodel.products.loan.months import (
     Loan,
     Months,
+    cover_count,
     fill_months,
     new_months,
     possible_claims,
@@ -70,7 +71,7 @@ def _add_lives(loan: Loan, months: Months, path: Path, lives: Floats) -> None:
 @inlined
 def _fill_amounts(loan: Loan, months: Months, path: Path, terms: Terms, amounts: Floats) -> None:
     disabled_pay = 0.0 if terms.premium_waiver else 1.0
-    for cover in range(2):
+    for cover in range(cover_count(loan)):
         for month in range(loan.months):
             paying = path.active[month] + disabled_pay * path.disabled[month]
             premium = paying * months.pure_premium[cover, month] * terms.premium_loading
@@ -107,7 +108,7 @@ def add_flows(
     _add_lives(loan, months, path, out.lives)
     _fill_amounts(loan, months, path, terms, amounts)
     year = first_year(loan)
-    for cover in range(2 if loan.disability_months > 0 else 1):
+    for cover in range(cover_count(loan)):
         _add_scaled(out.amounts[year, cover], amounts[cover], loan.count, loan.entry, loan.months)
         for treaty in range(len(ceded_shares)):
             ceded, weight = out.ceded[year, treaty, cover], loan.count * ceded_shares[treaty, cover]

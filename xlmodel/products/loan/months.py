@@ -59,6 +59,12 @@ def new_months(longest: int) -> Months:
 
 
 @inlined
+def cover_count(loan: Loan) -> int:
+    """Death, and then any disability cover."""
+    return 2 if loan.disability_months > 0 else 1
+
+
+@inlined
 def _next_change(loan: Loan, month: int) -> int:
     """Rates hold until the next birthday or policy anniversary."""
     to_birthday = 12 - (loan.age_months + month) % 12
@@ -138,7 +144,7 @@ def fill_months(loan: Loan, rates: Rates, policy: int, terms: Terms, out: Months
 
     balance, payment = out.balance[loan.elapsed_months :], out.payment[loan.elapsed_months :]
     share, capital, on_capital = loan.share, loan.capital, loan.on_initial_capital
-    for cover in range(2):
+    for cover in range(cover_count(loan)):
         for month in range(loan.months):
             premium[cover, month] *= share * (capital if on_capital else balance[month])
     expense, covered_months = terms.policy_expense[loan.entry :], loan.disability_months
