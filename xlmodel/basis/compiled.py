@@ -5,15 +5,15 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_args, get_origin
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., object])
 _config: Any = numba.config
-
-
+_LIBERTIES = {"contract", "nsz"}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from xlmodel\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -41,11 +41,13 @@ def _cache_folder(path: Path) -> str:
     return str(Path(root, digest.hexdigest()[:16]))
 
 
-def _compiled(function: Function, liberties: set[str]) -> Function:
+def _compiled(function: Function, liberties: set[str], *, owns_arrays: bool) -> Function:
     folder, users_folder = _cache_folder(Path(function.__code__.co_filename)), _config.CACHE_DIR
     _config.CACHE_DIR = folder
     try:
-        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=liberties)
+        compiler = numba.njit(
+            cache=True, nogil=True, error_model="numpy", fastmath=liberties, _nrt=owns_arrays
+        )
         return cast(Function, compiler(function))
     finally:
         _config.CACHE_DIR = users_folder
@@ -59,12 +61,29 @@ def kernel(function: Function) -> Function:
 
     An inner loop may wrap a position in `np.uint64`, which spares the test for a negative one.
     """
-    return _compiled(function, {"contract", "nsz"})
+    return _compiled(function, _LIBERTIES, owns_arrays=True)
+
+
+def _is_numbers(kind: Any) -> bool:
+    if get_origin(kind) is tuple:
+        return all(map(_is_numbers, get_args(kind)))
+    return kind in (None, int, float, np.uint64, Any)
+
+
+def routine(function: Function) -> Function:
+    """A kernel that only reads and fills its caller's arrays, and gives back numbers at most.
+
+    It is spared the counting of references to them, which can cost as much as its work. So it
+    makes no array, and calls no kernel that returns one.
+    """
+    if not _is_numbers(function.__annotations__["return"]):
+        raise TypeError(f"{function.__name__} returns more than numbers, so make it a kernel.")
+    return _compiled(function, _LIBERTIES, owns_arrays=False)
 
 
 def inlined(function: Function) -> Function:
-    """A kernel for an inner loop, where a call would cost as much as its work, or stop vectors."""
-    compiled: Any = kernel(function)
+    """A routine for an inner loop, where a call would cost as much as its work, or stop vectors."""
+    compiled: Any = routine(function)
     compiled.targetoptions["forceinline"] = True
     return compiled
 
@@ -74,4 +93,4 @@ def _plus(total: float, term: float) -> float:
     return total + term
 
 
-plus = _compiled(_plus, {"contract", "nsz", "reassoc"})
+plus = _compiled(_plus, {*_LIBERTIES, "reassoc"}, owns_arrays=False)

@@ -6,24 +6,24 @@ policy has its own numbers in each simulation, whatever the threads and the othe
 
 import numpy as np
 
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import routine
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
-@kernel
+@routine
 def _mix(state: np.uint64) -> np.uint64:
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return state ^ (state >> np.uint64(31))
 
 
-@kernel
+@routine
 def first_state(seed: int, stream: np.uint64, simulation: int) -> np.uint64:
     return _mix(_mix(stream + _mix(np.uint64(seed) + _STEP)) + np.uint64(simulation) * _STEP)
 
 
-@kernel
+@routine
 def uniform(state: np.uint64) -> tuple[float, np.uint64]:
     """A number strictly between 0 and 1, and the next state."""
     state += _STEP

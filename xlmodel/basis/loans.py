@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import routine
 
 LOAN_TYPES = ("annuity", "linear", "bullet")
 ANNUITY, LINEAR = range(2)
 
 
-@kernel
+@routine
 def first_repayment(amount: float, period_rate: float, periods: int) -> float:
     """The capital in an annuity's first instalment; later ones grow at the loan's rate."""
     if period_rate == 0:
@@ -19,7 +19,7 @@ def first_repayment(amount: float, period_rate: float, periods: int) -> float:
     return amount * period_rate / math.expm1(periods * math.log1p(period_rate))
 
 
-@kernel
+@routine
 def fill_schedule(
     loan_type: int,
     capital: float,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, routine
 from xlmodel.basis.lookup import NOT_COVERED, Grid
 
 
@@ -57,7 +57,7 @@ def rate(rates: Rates, table: int, policy: int, age: int, policy_year: int) -> f
     return rates.values[position(rates, table, policy, age, policy_year)]
 
 
-@kernel
+@routine
 def monthly_decrement(annual: float) -> float:
     """The monthly probability that compounds to an annual one."""
     return 1.0 - (1.0 - min(annual, 1.0)) ** (1 / 12)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel, plus
+from xlmodel.basis.compiled import inlined, plus, routine
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.states import MORTALITY
@@ -16,7 +16,7 @@ class ClaimParts(NamedTuple):
     pending: Floats  # the same for invalids who are still in incapacity now
 
 
-@kernel
+@routine
 def value_parts(
     parts: ClaimParts,
     row: int,
@@ -36,7 +36,7 @@ def value_parts(
     return incapacity, pending
 
 
-@kernel
+@routine
 def fill_lifelong_benefits(
     value: Floats, decrements: Floats, benefit: Floats, first: int, last: int
 ) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.vectors import WIDTH, aligned_zeros
 
 _UNFILLED = -1
@@ -44,7 +44,7 @@ class SharedRates(NamedTuple):
     paid_from: Floats
 
 
-@kernel
+@routine
 def padded(cohorts: int) -> int:
     """Loops over cohorts run on to the end of a vector, over empty cohorts."""
     return (cohorts + WIDTH - 1) // WIDTH * WIDTH
@@ -71,7 +71,7 @@ def new_shared_rates(table: ClaimTable, ages_months: Ints, months: Ints) -> Shar
     return SharedRates(table, youngest, longest, stay, np.full(rows, _UNFILLED), paid_from)
 
 
-@kernel
+@routine
 def _fill_row(shared: SharedRates, policy_class: int, age_months: int) -> None:
     table, row = shared.table, age_months - shared.youngest
     last = table.stay.shape[1] - 1
@@ -82,7 +82,7 @@ def _fill_row(shared: SharedRates, policy_class: int, age_months: int) -> None:
     shared.classes[row] = policy_class
 
 
-@inlined
+@kernel
 def new_claims(
     shared: SharedRates, policy_class: int, age_months: int, months: int, size: int, waiting: float
 ) -> Cohorts:
@@ -102,7 +102,7 @@ def new_claims(
     return Cohorts(size, window, waiting, shared.paid_from)
 
 
-@kernel
+@routine
 def open_claim(
     shared: SharedRates,
     claims: Cohorts,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.rates import monthly_decrement
 from xlmodel.basis.vectors import WIDTH, Vector, aligned_zeros, load, repeated, store, where
 from xlmodel.products.cohorts import Cohorts, fully_paid, padded, paid_share
@@ -91,7 +91,7 @@ def new_lanes(shocks: np.ndarray, months: int) -> Lanes:
     )
 
 
-@kernel
+@routine
 def shocked_rate(shock: np.void, kind: int, annual: float) -> float:
     """`shock` is a record of LANE."""
     shocked = annual * shock["factors"][kind] + shock["shifts"][kind]
@@ -100,7 +100,7 @@ def shocked_rate(shock: np.void, kind: int, annual: float) -> float:
     return min(shocked, 1.0)
 
 
-@kernel
+@routine
 def fill_decrements(lanes: Lanes, annual: Floats, monthly: Floats, months: int) -> None:
     """Shock the annual rates, then turn them into monthly ones."""
     shocks, decrements = lanes.shocks, lanes.decrements
@@ -183,7 +183,7 @@ def _restart(shocks: np.ndarray, values: Floats) -> None:
                 own[WIDTH * vector] = following[WIDTH * vector]
 
 
-@kernel
+@routine
 def value_lanes(
     lanes: Lanes,
     claims: Cohorts,
@@ -220,7 +220,7 @@ def value_lanes(
         ends.entry_value[cover] = values[_ACTIVE, cover, UNSHOCKED]
 
 
-@kernel
+@routine
 def add_changes(
     lanes: Lanes, ends: YearEnds, years: int, count: float, changes: Floats, lapse_gain: Floats
 ) -> None:

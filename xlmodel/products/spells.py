@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, routine
 from xlmodel.basis.draws import uniform
 from xlmodel.products.cohorts import Cohorts
 from xlmodel.products.states import INCIDENCE, LAPSE, MORTALITY
@@ -16,7 +16,7 @@ _CERTAIN = 50.0
 """A hazard that no draw outlasts. It stands for infinity, which could not be added up."""
 
 
-@kernel
+@routine
 def hazard_of(staying: float) -> float:
     return -math.log(staying) if staying > 0 else _CERTAIN
 
@@ -35,7 +35,7 @@ def month_reached(hazards: Floats, time: int, months: int, draw: float) -> int:
     return month
 
 
-@kernel
+@routine
 def fill_hazards(decrements: Floats, months: int, hazards: Floats) -> None:
     """By time, the cumulative hazard of leaving the active state in any way."""
     hazards[0] = 0.0
@@ -46,7 +46,7 @@ def fill_hazards(decrements: Floats, months: int, hazards: Floats) -> None:
         hazards[month + 1] = hazards[month] + hazard_of(staying)
 
 
-@kernel
+@routine
 def active_spell(
     hazards: Floats, decrements: Floats, time: int, months: int, state: np.uint64
 ) -> tuple[int, int, np.uint64]:
@@ -65,7 +65,7 @@ def active_spell(
     return month, ending, state
 
 
-@kernel
+@routine
 def claim_spell(
     claims: Cohorts, decrements: Floats, cohort: int, months: int, state: np.uint64
 ) -> tuple[int, int, np.uint64]:

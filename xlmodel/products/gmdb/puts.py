@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.products.gmdb.book import Contracts
 
 _LANES = 8  # the widest vector: a loop over fewer years would run them one at a time
@@ -60,12 +60,12 @@ def _put(spot: float, strike: float, d2: float, deviation: float) -> float:
     return max(paid - given, 0.0)
 
 
-@kernel
+@routine
 def _log_ratio(spot: float, strike: float) -> float:
     return _FAR if strike <= 0 else -_FAR if spot <= 0 else math.log(spot / strike)
 
 
-@kernel
+@routine
 def black_scholes(spot: float, strike: float, deviation: float) -> float:
     """One put. The strike is discounted, and the deviation is the volatility times √years."""
     deviation = max(deviation, _LEAST_VOLATILITY)
@@ -124,7 +124,7 @@ def _add_level_puts(
             strips[row, year] += sign * puts[year]
 
 
-@kernel
+@routine
 def _add_indexed_puts(
     strips: Floats, contracts: Contracts, kept: Floats, times: _Times, years: Ints
 ) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.blocks import Progress, map_blocks, no_progress
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, routine
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Block, Book, Terms
@@ -22,7 +22,7 @@ from xlmodel.products.states import DEATH, DISABILITY, INCIDENCE, LAPSE, MORTALI
 ANNUAL_ITEMS = ("premiums", "death_claims", "disability_claims")
 
 
-@kernel
+@routine
 def _follow_claims(
     loan: Loan,
     months: Months,

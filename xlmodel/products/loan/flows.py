@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable
 from xlmodel.products.loan.book import Cessions, Terms
@@ -46,7 +46,7 @@ class Flows(NamedTuple):
     benefits_by_onset: Floats  # [year of onset]; year 0 holds the claims already open
 
 
-@kernel
+@routine
 def first_year(loan: Loan) -> int:
     """The first year end at which the loan counts in reserves and SCR."""
     return (loan.entry + 11) // 12
@@ -94,7 +94,7 @@ def _add_scaled(total: Floats, amounts: Floats, weight: float, entry: int, month
             later[month] += weight * amounts[item, month]
 
 
-@kernel
+@routine
 def add_flows(
     loan: Loan,
     months: Months,

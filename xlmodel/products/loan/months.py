@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.limits import MAX_TERM_MONTHS
 from xlmodel.basis.loans import fill_schedule
 from xlmodel.basis.rates import Rates, monthly_decrement, position, rate
@@ -126,7 +126,7 @@ def fill_loan_schedule(loan: Loan, balance: Floats, payment: Floats) -> None:
     )
 
 
-@kernel
+@routine
 def fill_months(loan: Loan, rates: Rates, policy: int, terms: Terms, out: Months) -> None:
     fill_rates(loan, rates, policy, False, out.annual, out.decrements)
     fill_loan_schedule(loan, out.balance, out.payment)
@@ -161,7 +161,7 @@ def shared_rates(loans: np.ndarray, table: ClaimTable) -> SharedRates:
     return new_shared_rates(table, loans["age_months"], loans["months"])
 
 
-@inlined
+@kernel
 def possible_claims(loan: Loan, shared: SharedRates, policy_class: int) -> Cohorts:
     size = loan.disability_months + 1 if loan.disability_months > 0 or loan.in_claim else 0
     claims = new_claims(

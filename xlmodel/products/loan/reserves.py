@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.continuance import INCAPACITY_MONTHS
 from xlmodel.basis.rates import Rates
 from xlmodel.basis.vectors import WIDTH, Vector, aligned_zeros, load, store
@@ -73,7 +73,7 @@ def new_reserve_room(months: int, claims: SharedRates) -> ReserveRoom:
     )
 
 
-@kernel
+@routine
 def _fill_pure_outgo(
     loan: Loan, months: Months, waiver: bool, technical: Floats, outgo: Outgo
 ) -> None:
@@ -87,7 +87,7 @@ def _fill_pure_outgo(
         outgo.benefit[month] = months.benefit[month] * technical[DISABILITY, time + 1]
 
 
-@kernel
+@routine
 def _split_open_claims(
     loan: Loan, tables: ClaimTables, claims: Cohorts, lives: Floats, benefit: Floats, time: int
 ) -> tuple[float, float]:

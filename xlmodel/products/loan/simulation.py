@@ -7,7 +7,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.blocks import Progress, map_blocks, no_progress
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, routine
 from xlmodel.basis.draws import first_state, uniform
 from xlmodel.basis.rates import Rates
 from xlmodel.products.cohorts import ClaimTable, paid_share
@@ -28,7 +28,7 @@ class Layers(NamedTuple):
     limits: Floats
 
 
-@kernel
+@routine
 def _in_layer(claim: float, layers: Layers, layer: int) -> float:
     return min(max(claim - layers.priorities[layer], 0.0), layers.limits[layer])
 
@@ -98,7 +98,7 @@ def simulate_loans(
                     )
 
 
-@kernel
+@routine
 def _add_death(
     claim: float, kept: float, month: int, settlement: Floats, layers: Layers, out: Floats
 ) -> None:

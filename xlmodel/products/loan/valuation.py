@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, routine
 from xlmodel.basis.rates import Rates
 from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
 from xlmodel.products.cohorts import Cohorts
@@ -53,7 +53,7 @@ class Values(NamedTuple):
     future_business: Floats  # [cover], the value of loans that start after the valuation date
 
 
-@kernel
+@routine
 def _project_by_year(
     loan: Loan, months: Months, claims: Cohorts, path: Path, ends: YearEnds
 ) -> int:
@@ -70,7 +70,7 @@ def _project_by_year(
     return years
 
 
-@kernel
+@routine
 def _retained(
     shares: Floats, commissions: Floats, cover: int, treaties: int
 ) -> tuple[float, float]:
@@ -82,7 +82,7 @@ def _retained(
     return premiums, claims
 
 
-@kernel
+@routine
 def _fill_outgo(
     loan: Loan,
     months: Months,
@@ -108,7 +108,7 @@ def _fill_outgo(
         outgo.benefit[month] = months.benefit[month] * benefit_cost * discounting.market[at + 1]
 
 
-@kernel
+@routine
 def _fill_catastrophe(
     loan: Loan, months: Months, market: Floats, ends: YearEnds, room: Floats, benefits: Floats
 ) -> None:
@@ -125,7 +125,7 @@ def _fill_catastrophe(
         benefits[1, year] = ends.active[year] * twelve_months
 
 
-@kernel
+@routine
 def _add_reserves(
     reserves: Floats, count: float, ceded_shares: Floats, first: int, years: int, total: Floats
 ) -> None:

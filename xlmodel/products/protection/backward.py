@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.vectors import WIDTH, Vector, load, store
 from xlmodel.products.cohorts import paid_share
 from xlmodel.products.protection.book import BEST_ESTIMATE, NO_CLAIM, Basis, Prices
@@ -65,7 +65,7 @@ def _claim_costs(
     return upkeep, premium, benefit
 
 
-@kernel
+@routine
 def outgo(basis: Basis) -> tuple[float, float, float]:
     """What each kind of cost of a claim counts for."""
     return 1.0, 0.0 if basis.terms.premium_waiver else -1.0, 1.0 + basis.terms.claim_handling
@@ -129,7 +129,7 @@ def healthy_cost(prices: Prices, sizes: Floats, room: Pass, month: int, peer: in
     )
 
 
-@kernel
+@routine
 def step_back(
     prices: Prices, alive: Floats, states: States, room: Pass, first: int, last: int
 ) -> None:

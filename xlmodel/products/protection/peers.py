@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.rates import Rates, rate
 from xlmodel.basis.vectors import Vector, aligned_zeros, load, repeated
 from xlmodel.products.cohorts import padded, paid_share
@@ -43,26 +43,26 @@ def new_course(months: int, causes: int) -> Course:
     )
 
 
-@kernel
+@routine
 def in_month(annual: float, age_months: int) -> float:
     """The monthly probability, when survivors fall in a straight line between birthdays."""
     return annual / (12.0 - age_months % 12 * annual)
 
 
-@kernel
+@routine
 def first_anniversary(elapsed_months: int) -> int:
     """The time of the first one after time 0."""
     return 12 - elapsed_months % 12
 
 
-@kernel
+@routine
 def lapse_rate(life: np.record, rates: Rates, policy: int, anniversary: int) -> float:
     """That of the policy year which ends then, at the age of its last month."""
     age, year = (life.age_months + anniversary - 1) // 12, (life.elapsed_months + anniversary) // 12
     return rate(rates, LAPSE_TABLE, policy, age, year)
 
 
-@kernel
+@routine
 def fill_course(life: np.record, rates: Rates, policy: int, basis: Basis, course: Course) -> None:
     annual, monthly, alive, shares, rows = course
     claims, terms = basis.claims, basis.terms
@@ -98,7 +98,7 @@ def fill_course(life: np.record, rates: Rates, policy: int, basis: Basis, course
         alive[month + 1] = alive[month] * (1.0 - monthly[MORTALITY, month])
 
 
-@kernel
+@routine
 def open_claim_rows(life: np.record, basis: Basis) -> tuple[int, int]:
     """In the best-estimate table, and in the reserving one."""
     claims, cause = basis.claims, life.claim_cause
@@ -127,7 +127,7 @@ def fill_reserves(
         out[step] = value
 
 
-@kernel
+@routine
 def fill_exits(course: Course, survivors: Floats, months: int, exits: Floats) -> None:
     """As [month of onset, duration], the chance that a claim ends in that month of it."""
     shares, rows = course.shares, course.rows

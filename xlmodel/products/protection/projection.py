@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.rates import Rates
 from xlmodel.basis.vectors import WIDTH, load, repeated, store, total
 from xlmodel.products.claims_reserves import value_parts
@@ -65,7 +65,7 @@ def _new_states(months: int, peers: int, durations: int) -> States:
     )
 
 
-@kernel
+@routine
 def _start(lives: np.ndarray, rates: Rates, first: int, basis: Basis, states: States) -> None:
     survivors = basis.claims.survivors
     for peer in range(len(lives)):
@@ -81,7 +81,7 @@ def _start(lives: np.ndarray, rates: Rates, first: int, basis: Basis, states: St
                 states.may_lapse[month, peer] = (lasting[month] - lasting[month + 1]) / lasting[0]
 
 
-@kernel
+@routine
 def _step_healthy(course: Course, states: States, months: int, flows: Floats) -> None:
     """The healthy are those who were so a month ago, and those back from a claim."""
     healthy, may_lapse, lapse, sizes, totals, exits, weights = states
@@ -159,7 +159,7 @@ def _add_claims(
     return lives * months_in_claim
 
 
-@kernel
+@routine
 def _add_reserve_parts(
     basis: Basis,
     rows: tuple[int, int],

@@ -12,7 +12,7 @@ import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
 from xlmodel.basis.blocks import Progress, map_blocks
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, routine
 from xlmodel.basis.draws import first_state
 from xlmodel.basis.rates import Rates
 from xlmodel.products.protection import book as items
@@ -43,7 +43,7 @@ from xlmodel.products.states import INCIDENCE, MORTALITY
 BLOCK_LIVES, BLOCK_SIMULATIONS = 2048, 250
 
 
-@kernel
+@routine
 def _simulate_life(
     walk: np.record,
     life: np.record,
@@ -97,7 +97,7 @@ def _simulate_life(
             out[walk.time - 1, items.PREMIUMS] += life.weight * life.premium * walk.coefficient
 
 
-@kernel
+@routine
 def _close(out: Floats) -> None:
     """Each month's premiums and active lives, from what happens later."""
     for simulation in range(len(out)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, routine
 from xlmodel.basis.vectors import WIDTH, load, repeated, store, total
 from xlmodel.products.claims_reserves import catastrophe_benefits, fill_lifelong_benefits
 from xlmodel.products.protection.backward import Pass, healthy_cost, outgo, step_back, value_claims
@@ -80,7 +80,7 @@ def _lapse_changes(
     return changes
 
 
-@kernel
+@routine
 def _value_after_recovery(
     lives: np.ndarray, basis: Basis, course: Course, states: States, room: Pass, time: int
 ) -> float:

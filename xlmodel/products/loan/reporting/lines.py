@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats, Ints
-from xlmodel.basis.compiled import inlined, kernel, plus
+from xlmodel.basis.compiled import inlined, plus, routine
 from xlmodel.basis.rates import monthly_decrement
 from xlmodel.products.loan.months import Loan, Months
 from xlmodel.products.states import LAPSE
@@ -55,7 +55,7 @@ class Totals(NamedTuple):
     values: Floats  # [contract, lane, line], gross present values
 
 
-@kernel
+@routine
 def shock_lapses(loan: Loan, months: Months, factors: Floats) -> None:
     """`factors` are on the annual rates: one for the coming year, and one for those after it."""
     annual = monthly = 0.0
@@ -73,7 +73,7 @@ def _add_to(total: Floats, start: int, amounts: Floats, count: int, weight: floa
         later[position] += weight * amounts[position]
 
 
-@kernel
+@routine
 def add_lines(loan: Loan, contract: Contract, own: Floats, count: float, lines: Floats) -> None:
     for line in range(SUMMED_LINES):
         _add_to(lines[GROSS, line], loan.entry, own[line], loan.months, count)
@@ -82,7 +82,7 @@ def add_lines(loan: Loan, contract: Contract, own: Floats, count: float, lines: 
             _add_to(lines[CEDED, line], loan.entry, own[line], loan.months, ceded)
 
 
-@kernel
+@routine
 def value_lines(loan: Loan, own: Floats, count: float, discount: Floats, values: Floats) -> None:
     """`discount` is [line, month]."""
     for line in range(LINES):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import inlined, kernel
+from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.rates import Rates
 from xlmodel.basis.vectors import WIDTH, Vector, aligned_zeros, load, repeated, store
 from xlmodel.products.cohorts import ClaimTable, Cohorts, fully_paid, paid_share
@@ -136,7 +136,7 @@ def _still_disabled(
     return stayed, paid
 
 
-@kernel
+@routine
 def _follow(
     loan: Loan,
     contract: Contract,

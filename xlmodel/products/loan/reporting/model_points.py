@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlmodel.basis.arrays import Floats
-from xlmodel.basis.compiled import kernel
+from xlmodel.basis.compiled import kernel, routine
 from xlmodel.basis.rates import Rates
 from xlmodel.products.loan.book import Terms
 from xlmodel.products.loan.months import Loan, Months, fill_months, new_months
@@ -30,7 +30,7 @@ from xlmodel.products.loan.reporting.lines import (
 from xlmodel.products.states import DEATH, DISABILITY, LAPSE
 
 
-@kernel
+@routine
 def fill_premiums(loan: Loan, contract: Contract, months: Months) -> None:
     """Scale the tariff's premiums so that they give the annual premium where it was read."""
     for cover in range(2):
@@ -45,7 +45,7 @@ def fill_premiums(loan: Loan, contract: Contract, months: Months) -> None:
             premiums[month] *= level
 
 
-@kernel
+@routine
 def _fill_own(
     loan: Loan, months: Months, terms: Terms, lapses: Floats, loss_ratios: Floats, own: Floats
 ) -> None:
@@ -69,7 +69,7 @@ def _fill_own(
         in_force *= 1.0 - lapses[month]
 
 
-@kernel
+@routine
 def _add_benefits(loan: Loan, claims: Floats, count: float, benefits: Floats) -> None:
     """`benefits` is [accident year, month of payment]."""
     monthly, end = 0.0, loan.entry + loan.months
