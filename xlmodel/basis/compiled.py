@@ -67,7 +67,7 @@ def kernel(function: Function) -> Function:
 def _is_numbers(kind: Any) -> bool:
     if get_origin(kind) is tuple:
         return all(map(_is_numbers, get_args(kind)))
-    return kind in (None, int, float, np.uint64, Any)
+    return kind in (None, bool, int, float, np.uint64, Any)
 
 
 def routine(function: Function) -> Function:

@@ -73,6 +73,12 @@ class Table:
             return self.frame[key].to_numpy(float)
         return np.full(len(self), self._default(key).iloc[0], float)
 
+    def holds(self, key: str, choice: str) -> Flags:
+        """The rows whose cell in that column is this text."""
+        if key in self.frame:
+            return (self.frame[key] == choice).to_numpy(bool)
+        return np.full(len(self), self._default(key).iloc[0] == choice)
+
     @property
     def numbered(self) -> list[int]:
         return [key for key in self.frame if not isinstance(key, str)]

@@ -97,9 +97,8 @@ def _order(loans: np.ndarray, groups: Ints, live: Ints) -> Ints:
 
 def _take_in_place(records: np.ndarray, rows: Ints) -> np.ndarray:
     """`records[rows]`, moved a quarter of each record at a time to spare a whole copy."""
-    if (rows != np.arange(len(rows))).any():
-        for part in np.array_split(records.view(np.int64).reshape(len(records), -1), 4, axis=1):
-            part[: len(rows)] = part[rows]
+    for part in np.array_split(records.view(np.int64).reshape(len(records), -1), 4, axis=1):
+        part[: len(rows)] = part[rows]
     return records[: len(rows)]
 
 

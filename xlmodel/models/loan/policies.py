@@ -1,15 +1,19 @@
 """From the list of policies to loan records, with the rules that span several columns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from xlmodel.basis.arrays import Floats, Ints
+from xlmodel.basis.arrays import Ints
 from xlmodel.basis.dates import completed_months
 from xlmodel.basis.limits import MAX_AGE_YEARS, MAX_HORIZON_MONTHS
 from xlmodel.basis.loans import LOAN_TYPES
 from xlmodel.models.shared.policy_rows import DAYS_A_MONTH, Rules, dates, months_to, whole
 from xlmodel.products.loan.book import LOAN
+from xlmodel.products.states import COVERS
 from xlmodel.tables.problems import Findings
 from xlmodel.tables.settings import Settings
 from xlmodel.tables.table import Table
@@ -21,7 +25,7 @@ class Loans:
     """A record for each row of the policies. One that is wrong or has ended has no months."""
 
     records: np.ndarray
-    keys: dict[str, Floats]  # that tables can use, beyond the policies' own columns
+    keys: dict[str, Callable[[], Any]]  # what tables can use, beyond the policies' own columns
 
 
 def _timing(policies: Table, time_0: np.datetime64, rules: Rules) -> tuple[Ints, Ints, Ints]:
@@ -109,6 +113,34 @@ def _open_claims(policies: Table, time_0: np.datetime64, loans: np.ndarray, rule
     )
 
 
+def _keys(
+    policies: Table, time_0: np.datetime64, age: Ints, elapsed: Ints, term: Ints
+) -> dict[str, Callable[[], Any]]:
+    """Each is worked out only if a table asks for it."""
+
+    def birth_year() -> Any:
+        if "birth_date" in policies:
+            return policies["birth_date"].dt.year
+        return (time_0.astype("datetime64[M]") - age).astype("datetime64[Y]").astype(int) + 1970
+
+    def entry_age() -> Ints:
+        if "birth_date" in policies and "start_date" in policies:
+            born, start = dates(policies, "birth_date"), dates(policies, "start_date")
+            return completed_months(born, start) // 12
+        return (age - elapsed) // 12
+
+    keys: dict[str, Callable[[], Any]] = {
+        "age": lambda: age // 12,
+        "birth_year": birth_year,
+        "entry_age": entry_age,
+        "elapsed_months": lambda: elapsed,
+        "term_months": lambda: term,
+        "term_years": lambda: term / 12,
+        "policy_year": lambda: elapsed.clip(0) // 12 + 1,
+    }
+    return {key: cache(work) for key, work in keys.items() if key not in policies.columns}
+
+
 def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans:
     time_0 = np.datetime64(settings["valuation_date"]) + 1
     rules, loans = Rules(policies, findings), np.zeros(len(policies), LOAN)
@@ -119,14 +151,13 @@ def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans
         loans[key] = policies.numbers(key)
     for key in ("frequency", "deferral_months"):
         loans[key] = whole(policies, key)
-    for code, name in enumerate(LOAN_TYPES):
-        loans["loan_type"][(policies["loan_type"] == name).to_numpy()] = code
-    loans["on_initial_capital"] = policies["premium_basis"] == "initial"
+    for code, name in enumerate(LOAN_TYPES[1:], start=1):
+        loans["loan_type"][policies.holds("loan_type", name)] = code
+    loans["on_initial_capital"] = policies.holds("premium_basis", "initial")
     waiting_days = policies.numbers("waiting_days")
     loans["waiting_months"] = np.nan_to_num(waiting_days) / DAYS_A_MONTH
-    loans["own_tariff"] = np.c_[
-        policies.numbers("death_tariff"), policies.numbers("disability_tariff")
-    ]
+    for position, cover in enumerate(COVERS):
+        loans["own_tariff"][:, position] = policies.numbers(f"{cover}_tariff")
     _check_schedule(loans, rules)
     _open_claims(policies, time_0, loans, rules)
 
@@ -146,18 +177,4 @@ def read_loans(policies: Table, settings: Settings, findings: Findings) -> Loans
         )
         findings.note(policies.place(ended[0]), message)
 
-    born = policies["birth_date"].dt.year.to_numpy(float)
-    if "birth_date" not in policies:
-        born = (time_0.astype("datetime64[M]") - age).astype("datetime64[Y]").astype(int) + 1970
-    entry_age = (age - elapsed) // 12
-    if "birth_date" in policies and "start_date" in policies:
-        entry_age = (
-            completed_months(dates(policies, "birth_date"), dates(policies, "start_date")) // 12
-        )
-    keys = {"age": age // 12, "birth_year": born, "entry_age": entry_age, "elapsed_months": elapsed}
-    keys |= {"term_months": loans["term_months"], "term_years": loans["term_months"] / 12}
-    keys["policy_year"] = loans["elapsed_months"] // 12 + 1
-    return Loans(
-        loans,
-        {k: v.astype(float, copy=False) for k, v in keys.items() if k not in policies.columns},
-    )
+    return Loans(loans, _keys(policies, time_0, age, elapsed, loans["term_months"].copy()))

@@ -50,7 +50,7 @@ class PolicyKeys:
     """The columns of the policies that tables can be keyed by, and which of them are."""
 
     policies: Table
-    derived: Mapping[str, Any]
+    derived: Mapping[str, Any]  # each an array, or a function that works one out
     findings: Findings
     used: set[str] = field(default_factory=set)
     _converted: dict[tuple[str, bool], Values] = field(default_factory=dict)
@@ -63,8 +63,11 @@ class PolicyKeys:
         for key in (*self.derived, *declared, *self.policies.undeclared):
             if squeeze(key) == squeeze(name):
                 self.used.add(key)
-                values = pd.Series(self.derived[key]) if key in self.derived else self.policies[key]
-                return key, values
+                if key not in self.derived:
+                    return key, self.policies[key]
+                if callable(values := self.derived[key]):
+                    return key, pd.Series(values(), dtype=float)
+                return key, pd.Series(values)
         return None
 
     def unknown(self, name: str) -> str:

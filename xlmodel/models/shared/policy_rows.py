@@ -21,7 +21,8 @@ def dates(policies: Table, key: str) -> Dates:
 
 def whole(policies: Table, key: str) -> Ints:
     """0 for a blank."""
-    return np.nan_to_num(policies.numbers(key)).astype(np.int64)
+    numbers = policies.numbers(key)
+    return np.where(np.isnan(numbers), 0, numbers).astype(np.int64)
 
 
 def months_to(days: Dates, day: np.datetime64) -> Ints:

@@ -7,11 +7,12 @@ import numpy as np
 from xlmodel.basis.arrays import Floats
 from xlmodel.basis.compiled import inlined, kernel, routine
 from xlmodel.basis.rates import Rates
-from xlmodel.products.cohorts import ClaimTable
+from xlmodel.products.cohorts import ClaimTable, Cohorts, new_claims
 from xlmodel.products.loan.book import Cessions, Terms
 from xlmodel.products.loan.months import (
     Loan,
     Months,
+    can_claim,
     cover_count,
     fill_months,
     new_months,
@@ -120,6 +121,12 @@ def add_flows(
             out.benefits_by_onset[onset_year] += loan.count * path.benefits[month + 1]
 
 
+@routine
+def _follow(loan: Loan, months: Months, claims: Cohorts, path: Path) -> None:
+    start_path(path, claims, loan.in_claim)
+    step_forward(path, months.decrements, claims, months.benefit, 0, loan.months)
+
+
 @kernel
 def project_flows(
     loans: np.ndarray,
@@ -133,10 +140,13 @@ def project_flows(
     longest = loans["months"].max()
     months, path, room = new_months(longest), new_path(longest), shared_rates(loans, continuance)
     amounts = np.zeros((2, 4, longest))
+    no_claims = new_claims(room, 0, 0, 0, 0, 0.0)
     for policy in range(len(loans)):
-        loan = loans[policy]
+        loan, shares = loans[policy], cessions.shares[policy]
         fill_months(loan, rates, policy, terms, months)
-        claims = possible_claims(loan, room, loan.continuance_class)
-        start_path(path, claims, loan.in_claim)
-        step_forward(path, months.decrements, claims, months.benefit, 0, loan.months)
-        add_flows(loan, months, path, terms, cessions.shares[policy], amounts, out)
+        if can_claim(loan):
+            claims = possible_claims(loan, room, loan.continuance_class)
+            _follow(loan, months, claims, path)
+        else:  # Laying out no claims would take a sixth of this loan's time.
+            _follow(loan, months, no_claims, path)
+        add_flows(loan, months, path, terms, shares, amounts, out)

@@ -65,6 +65,11 @@ def cover_count(loan: Loan) -> int:
 
 
 @inlined
+def can_claim(loan: Loan) -> bool:
+    return loan.disability_months > 0 or loan.in_claim
+
+
+@inlined
 def _next_change(loan: Loan, month: int) -> int:
     """Rates hold until the next birthday or policy anniversary."""
     to_birthday = 12 - (loan.age_months + month) % 12
@@ -163,7 +168,7 @@ def shared_rates(loans: np.ndarray, table: ClaimTable) -> SharedRates:
 
 @kernel
 def possible_claims(loan: Loan, shared: SharedRates, policy_class: int) -> Cohorts:
-    size = loan.disability_months + 1 if loan.disability_months > 0 or loan.in_claim else 0
+    size = loan.disability_months + 1 if can_claim(loan) else 0
     claims = new_claims(
         shared, policy_class, loan.age_months, loan.months, size, loan.waiting_months
     )
