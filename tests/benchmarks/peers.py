@@ -21,10 +21,10 @@ def ratios():
     planned = BasicTerm(small)
     planned.RunModel(len(monthly) - 1)
     vars(planned).update({k: v for k, v in vars(heavylight).items() if k[0].isupper()})
-    theirs = seconds(planned.RunOptimized, 3)
+    theirs = seconds(planned.RunOptimized, 7)
     np.testing.assert_allclose(planned.df_agg[FLOWS], monthly[FLOWS], rtol=1e-8)
 
-    ours = seconds(lambda: xlmodel.run(inputs, ["out_monthly"]), 5)
+    ours = seconds(lambda: xlmodel.run(inputs, ["out_monthly"]), 7)
     yield Ratio("Flows of 100,000 term policies / lifelib", ours, lifelib_seconds(), 1 / 30)
     yield Ratio("Flows of 100,000 term policies / heavylight", ours, theirs, 1 / 3)
     book = loans(80_000)

@@ -150,6 +150,10 @@ def test_each_sensitivity_equals_a_rerun_with_that_input_edited():
             policies=lambda t: t.assign(birth_date=t["birth_date"] - pd.DateOffset(years=2))
         ),
         "dearer": case_inputs(expense_per_policy=25),
+        "shorter": case_inputs(death_max_age=66),
+        "stricter": edited(
+            reserving_incidence=lambda t: t.assign(male=2 * t["male"], female=2 * t["female"])
+        ),
         "larger": edited(policies=lambda t: t.assign(capital=2 * t["capital"])),
     }
     rows = [
@@ -162,6 +166,8 @@ def test_each_sensitivity_equals_a_rerun_with_that_input_edited():
         "name input factor shift",
         *rows,
         ("dearer", "expense_per_policy", 2, 1),
+        ("shorter", "death_max_age", 0, 66),
+        ("stricter", "reserving_incidence", 2, 0),
         ("larger", "capital", 2, 0),
     )
     results = xlmodel.run(case_inputs() | {"sensitivities": table})

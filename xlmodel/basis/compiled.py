@@ -45,9 +45,8 @@ def _compiled(function: Function, liberties: set[str], *, owns_arrays: bool) -> 
     folder, users_folder = _cache_folder(Path(function.__code__.co_filename)), _config.CACHE_DIR
     _config.CACHE_DIR = folder
     try:
-        compiler = numba.njit(
-            cache=True, nogil=True, error_model="numpy", fastmath=liberties, _nrt=owns_arrays
-        )
+        options: Any = {"fastmath": liberties, "_nrt": owns_arrays}
+        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
         return cast(Function, compiler(function))
     finally:
         _config.CACHE_DIR = users_folder

@@ -12,7 +12,7 @@ from xlmodel.basis.rates import pack
 from xlmodel.frameworks.reinsurance import ceded_shares
 from xlmodel.frameworks.solvency.underwriting import slower_recovery
 from xlmodel.models.loan.policies import read_loans
-from xlmodel.models.loan.rating import Rating
+from xlmodel.models.loan.rating import Rating, Resolved
 from xlmodel.models.model import Inputs
 from xlmodel.models.shared.bases import read_curve, read_tax_rates
 from xlmodel.models.shared.grouping import Groups, read_groups
@@ -102,7 +102,12 @@ def _take_in_place(records: np.ndarray, rows: Ints) -> np.ndarray:
     return records[: len(rows)]
 
 
-def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = None) -> Portfolio:
+def read_portfolio(
+    inputs: Inputs,
+    findings: Findings,
+    groups: Groups | None = None,
+    resolved: Resolved | None = None,
+) -> Portfolio:
     """Raises InputError with every problem found, here or earlier. `groups` replaces group_by."""
     settings, tables = inputs.settings, inputs.tables
     settlement = _settlement(tables.get("settlement"), findings)
@@ -119,7 +124,7 @@ def read_portfolio(inputs: Inputs, findings: Findings, groups: Groups | None = N
     policies = tables["policies"]
     read = read_loans(policies, settings, findings)
     loans, keys = read.records, PolicyKeys(policies, read.keys, findings)
-    rating = Rating(inputs, loans, keys)
+    rating = Rating(inputs, loans, keys, resolved)
     rated, (best, reserving) = rating.rates(), rating.continuance()
     live = np.flatnonzero(loans["months"] > 0)
     groups = groups or read_groups(settings["group_by"], settings.place("group_by"), keys, live)

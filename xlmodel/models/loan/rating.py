@@ -1,6 +1,6 @@
 """The tables that the loans read, each checked over the months in which it is read."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -23,29 +23,59 @@ Rated = tuple[Grid, Floats]
 Claims = tuple[Continuance, Grid]
 
 
+@dataclass(frozen=True)
+class Resolved:
+    """The central run's tables, kept for the sensitivities that leave them and the loans alone."""
+
+    central: Inputs
+    plain: dict[str, Table | None] = field(default_factory=dict)
+    rated: dict[tuple[str, str], Rated] = field(default_factory=dict)
+
+    def kept_for(self, inputs: Inputs) -> "Resolved":
+        """A copy with what still holds for these inputs. The central run fills the original."""
+        if inputs is self.central:
+            return self
+        same = {name for name, t in self.central.tables.items() if inputs.tables.get(name) is t}
+        limits = ("valuation_date", "death_max_age", "disability_max_age")
+        same_loans = "policies" in same and all(
+            inputs.settings[key] == self.central.settings[key] for key in limits
+        )
+        plain = {name: table for name, table in self.plain.items() if name in same}
+        rated = {key: found for key, found in self.rated.items() if same_loans and key[0] in same}
+        return Resolved(inputs, plain, rated)
+
+
 class Rating:
     """A table that is absent or wrong gives zeros here; a problem is recorded if it is needed."""
 
-    def __init__(self, inputs: Inputs, loans: np.ndarray, keys: PolicyKeys) -> None:
+    def __init__(
+        self, inputs: Inputs, loans: np.ndarray, keys: PolicyKeys, resolved: Resolved | None
+    ) -> None:
         self.tables, self.loans = inputs.tables, loans
         self.keys, self.findings = keys, keys.findings
         self.nothing = constant(0.0, len(loans))
         self.cover_months = {"death": loans["months"], "disability": loans["disability_months"]}
-        self._plain: dict[str, Table | None] = {}
+        self._known = resolved.kept_for(inputs) if resolved else Resolved(inputs)
 
     def _span(self, months: Ints) -> Span:
         return Span(self.loans["age_months"], self.loans["elapsed_months"], months)
 
     def _plain_table(self, name: str) -> Table | None:
-        if name not in self._plain:
-            self._plain[name] = plain_table(self.tables[name], self.findings)
-        return self._plain[name]
+        if name not in self._known.plain:
+            self._known.plain[name] = plain_table(self.tables[name], self.findings)
+        return self._known.plain[name]
 
     def _refuse_absent(self, name: str, needed: Flags, key: str) -> None:
         if needed.any():
             self.keys.refuse_absent(name, int(needed.argmax()), key)
 
     def _rated(self, name: str, value: str, months: Ints) -> Rated:
+        """A column that serves both covers is resolved for death, which lasts the longer."""
+        if (name, value) not in self._known.rated:
+            self._known.rated[name, value] = self._resolve(name, value, months)
+        return self._known.rated[name, value]
+
+    def _resolve(self, name: str, value: str, months: Ints) -> Rated:
         table = self._plain_table(name) if name in self.tables else None
         if table is None:
             return self.nothing
@@ -72,7 +102,7 @@ class Rating:
         months = self.loans["months"]
         oldest = (self.loans["age_months"] + months - 1).max(initial=0, where=months > 0) // 12
         for name in ("mortality", "reserving_mortality"):
-            if plain := self._plain.get(name):
+            if plain := self._known.plain.get(name):
                 note_short_life_table(self.tables[name], plain, int(oldest), self.findings)
 
     def rates(self) -> list[Rated]:

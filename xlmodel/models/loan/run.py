@@ -1,7 +1,7 @@
 """One run of the loan model: which kernels it needs, and the tables that it gives."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from xlmodel.models.loan.grid import read_rate_grid
 from xlmodel.models.loan.groups import GroupResults, allocate
 from xlmodel.models.loan.notes import note_future_business, note_idle_inputs
 from xlmodel.models.loan.position import Position
+from xlmodel.models.loan.rating import Resolved
 from xlmodel.models.loan.simulation import Simulated, simulate_book
 from xlmodel.models.loan.statistics import portfolio_statistics
 from xlmodel.models.model import Check, Inputs
@@ -44,10 +45,13 @@ _OF_THE_POSITION: dict[str, Callable[[Position], Any]] = {
 
 
 class LoanRun:
-    def __init__(self, inputs: Inputs, findings: Findings) -> None:
+    def __init__(
+        self, inputs: Inputs, findings: Findings, resolved: Resolved | None = None
+    ) -> None:
         self.inputs = inputs
         self.sensitivities = read_sensitivities(inputs, findings)
-        portfolio = read_portfolio(inputs, findings)
+        self._resolved = Resolved(inputs) if self.sensitivities else resolved
+        portfolio = read_portfolio(inputs, findings, resolved=self._resolved)
         self.book, self.company, self.groups = portfolio.book, portfolio.company, portfolio.groups
         self.grid = read_rate_grid(inputs, findings)
         findings.stop_if_any()
@@ -140,8 +144,9 @@ class LoanRun:
                     "group", {label: by_year(g.by_year, 0) for label, g in self._by_group.items()}
                 )
             case "out_sensitivities":
+                rerun = partial(LoanRun, resolved=self._resolved)
                 return sensitivity_figures(
-                    self.inputs, self.sensitivities, self.position.figures, progress
+                    self.inputs, self.sensitivities, self.position.figures, progress, rerun
                 )
             case "out_simulation" if self._simulated:
                 return self._simulated.columns

@@ -1,6 +1,6 @@
 """The `sensitivities` input: each is the same inputs with some of them edited."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from xlmodel.basis.blocks import Progress, map_blocks, no_progress
 from xlmodel.basis.dates import add_months
-from xlmodel.models.model import Inputs
+from xlmodel.models.model import Calculation, Inputs
 from xlmodel.models.shared.rate_forms import plain_table
 from xlmodel.tables.cells import CellFault, read_cell
 from xlmodel.tables.columns import NUMERIC, Column, Kind, by_name
@@ -139,18 +139,20 @@ def read_sensitivities(inputs: Inputs, findings: Findings) -> list[str]:
 
 
 def sensitivity_figures(
-    inputs: Inputs, names: list[str], central: Mapping[str, float], progress: Progress
+    inputs: Inputs,
+    names: list[str],
+    central: Mapping[str, float],
+    progress: Progress,
+    prepare: Callable[[Inputs, Findings], Calculation] | None = None,
 ) -> list[dict[str, Any]]:
     """A row for each sensitivity: its figures, and their change from the central ones."""
-    table, plain = (
-        inputs.tables["sensitivities"],
-        inputs.settings.without("grid_target", "group_by"),
-    )
+    table = inputs.tables["sensitivities"]
+    plain = inputs.settings.without("grid_target", "group_by")
 
     def rerun(name: str) -> dict[str, Any]:
         edited = edited_inputs(replace(inputs, settings=plain), name, Findings())
         try:
-            figures = inputs.model.prepare(edited, Findings()).figures(no_progress)
+            figures = (prepare or inputs.model.prepare)(edited, Findings()).figures(no_progress)
         except InputError as error:
             place = table.place(int(np.argmax(table["name"] == name)), "name")
             faults = (say("Under this sensitivity, {problem}", problem=p) for p in error.problems)
