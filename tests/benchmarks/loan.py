@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 
 import xlmodel
-from tests.benchmarks.measure import Ratio, memory, seconds
+from tests.benchmarks.measure import Ratio, long_and_short, memory, seconds
 from tests.support.books import save
 from xlmodel.models.loan.example import example_policies, loan_example
 from xlmodel.models.reruns.solving import solve
@@ -27,19 +27,21 @@ def run_file(policies):
     xlmodel.run(loans(1) | {"policies": policies})
 
 
-def _what_ifs(book, full):
+def _what_ifs(book):
     sensitivities = loan_example().inputs["sensitivities"][:13]
     for label, work, goal in (
         ("13 sensitivities", lambda: xlmodel.run(book | {"sensitivities": sensitivities}), 13),
         ("1,000 simulations", lambda: open_job(book, settings={"simulations": 1000}).run(), 10),
         ("A solve", lambda: solve(open_job(book)), 8),
     ):
-        yield Ratio(f"{label}, with the central run / 80,000 loans", seconds(work, 1), full, goal)
+        times = long_and_short(work, lambda: xlmodel.run(book), 3)
+        yield Ratio(f"{label}, with the central run / 80,000 loans", *times, goal)
 
 
-def _files(book, full, folder):
+def _files(book, folder):
     command = [sys.executable, "-m", "xlmodel", "run", save(book, folder / "book.xlsx")]
     whole = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+    full = seconds(lambda: xlmodel.run(book))
     yield Ratio("80,000 loans, workbook to workbook / in memory", whole, full, 3)
 
     path = save(loans(100_000), folder / "long.xlsx")
@@ -54,9 +56,10 @@ def _files(book, full, folder):
     )
 
 
-def _size(book, full, folder):
+def _size(book, folder):
     larger = loans(800_000)
-    yield Ratio("800,000 loans / 80,000", seconds(lambda: xlmodel.run(larger), 1), full, 11)
+    times = long_and_short(lambda: xlmodel.run(larger), lambda: xlmodel.run(book))
+    yield Ratio("800,000 loans / 80,000", *times, 11)
     book["policies"].to_parquet(folder / "book.parquet")
     yield memory("Memory, 80,000 loans", run_file, folder / "book.parquet")
     million = example_policies(1_000_000)
@@ -67,8 +70,8 @@ def _size(book, full, folder):
 
 def ratios():
     book = loans(80_000)
-    full = seconds(lambda: xlmodel.run(book))
-    yield from _what_ifs(book, full)
+    open_job(loans(10), settings={"simulations": 1}).run()  # Compiles.
+    yield from _what_ifs(book)
     with tempfile.TemporaryDirectory() as folder:
-        yield from _files(book, full, Path(folder))
-        yield from _size(book, full, Path(folder))
+        yield from _files(book, Path(folder))
+        yield from _size(book, Path(folder))

@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing import get_context
+from statistics import fmean
 
 GIGABYTE = 2**30
 
@@ -33,6 +34,16 @@ def seconds(work, repeats=2):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def long_and_short(long, short, repeats=5):
+    """One long run, and the mean of short ones just before and after it.
+
+    The best of the short ones would catch the machine at a speed that the long one cannot keep.
+    """
+    before = [seconds(short, 1) for _ in range(repeats)]
+    whole = seconds(long, 1)
+    return whole, fmean([*before, *(seconds(short, 1) for _ in range(repeats))])
 
 
 def _peak_after(work, *arguments):
