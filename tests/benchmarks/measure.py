@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing import get_context
-from statistics import fmean
+from statistics import fmean, median
 
 GIGABYTE = 2**30
 
@@ -34,6 +34,12 @@ def seconds(work, repeats=2):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(ours, theirs, repeats=15):
+    """The median time of each. Taking turns, both see the machine at the same speeds."""
+    pairs = [(seconds(ours, 1), seconds(theirs, 1)) for _ in range(repeats)]
+    return [median(times) for times in zip(*pairs, strict=True)]
 
 
 def long_and_short(long, short, repeats=5):

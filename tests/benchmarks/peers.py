@@ -5,7 +5,7 @@ import numpy as np
 import xlmodel
 from tests.benchmarks.heavylight_model import BasicTerm
 from tests.benchmarks.loan import loans
-from tests.benchmarks.measure import Ratio, lifelib_seconds, seconds
+from tests.benchmarks.measure import Ratio, in_turns, lifelib_seconds, seconds
 from tests.support.lifelib_case import as_loans, basic_term
 
 FLOWS = ["death_premiums", "death_claims", "commissions", "expenses"]
@@ -21,10 +21,9 @@ def ratios():
     planned = BasicTerm(small)
     planned.RunModel(len(monthly) - 1)
     vars(planned).update({k: v for k, v in vars(heavylight).items() if k[0].isupper()})
-    theirs = seconds(planned.RunOptimized, 7)
+    ours, theirs = in_turns(lambda: xlmodel.run(inputs, ["out_monthly"]), planned.RunOptimized)
     np.testing.assert_allclose(planned.df_agg[FLOWS], monthly[FLOWS], rtol=1e-8)
 
-    ours = seconds(lambda: xlmodel.run(inputs, ["out_monthly"]), 7)
     yield Ratio("Flows of 100,000 term policies / lifelib", ours, lifelib_seconds(), 1 / 30)
     yield Ratio("Flows of 100,000 term policies / heavylight", ours, theirs, 1 / 3)
     book = loans(80_000)
