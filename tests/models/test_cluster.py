@@ -12,12 +12,16 @@ import pytest
 from distributed import Client, LocalCluster
 
 import xlmodel
-from tests.support.books import case_inputs, named_rows, problems, save
+from tests.support import engine
+from tests.support.books import assert_same, case_inputs, named_rows, problems, save
+from udfs import ribbon
 from xlmodel.basis.blocks import map_blocks
 from xlmodel.cli import main
 from xlmodel.models import cluster
 from xlmodel.models.loan.example import example_policies, loan_example
 from xlmodel.models.registry import MODELS
+from xlmodel.workbook.audit.stored import stored_outputs
+from xlmodel.workbook.live.book import LiveWorkbook
 from xlmodel.workbook.read.sources import open_job
 
 
@@ -86,6 +90,18 @@ def test_results_do_not_name_the_scheduler(client, tmp_path):
         main(["run", str(source), "--out", str(out), "--scheduler", client.scheduler.address]) == 0
     )
     assert "scheduler" not in dict(named_rows(openpyxl.load_workbook(out), "settings"))
+
+
+def test_refresh_uses_the_scheduler_in_its_settings(client, office, tmp_path):
+    source = save(case_inputs(scheduler=client.scheduler.address), tmp_path / "in.xlsx")
+    book, before = engine.open_in_excel(office, source), tasks_done(client)
+    try:
+        ribbon.refresh()
+        refreshed = stored_outputs(LiveWorkbook(book), MODELS["loan"])
+    finally:
+        engine.close_all(book)
+    assert tasks_done(client) > before
+    assert_same(refreshed, xlmodel.run(case_inputs()))
 
 
 def test_a_worker_with_another_version_is_refused(client):
